@@ -1,0 +1,1 @@
+"""Data that is installed with Sortie: example scenarios, drone presets and the icon."""

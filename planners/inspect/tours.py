@@ -1,0 +1,117 @@
+"""The paper's Algorithm 2: a drone's candidate sorties are the pieces of one tour that fit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planners.flight_model import mission_items
+from planners.flyer import Flyer
+from planners.frame import Floats, Ints
+from planners.inspect.christofides import christofides
+from planners.inspect.reach import reach
+from planners.problem import Problem, Search
+
+
+class Pieces:
+    """The pieces `tour[i : j + 1]` that one drone can fly, each costed in constant time."""
+
+    def __init__(self, problem: Problem, flyer: Flyer, tour: Ints, first: bool) -> None:
+        self.tour, self._flyer = tour, flyer
+        ways = reach(problem, flyer, tour, first)
+        xy = problem.target_xy[tour]
+        onward = flyer.legs(xy[:-1], xy[1:])
+        rest = np.zeros((1, 3))
+        came = np.vstack([rest, onward.last_move])[: len(tour)]
+        goes = np.vstack([onward.first_move, rest])[: len(tour)]
+
+        def turn_wh(before: Floats, after: Floats) -> Floats:
+            return flyer.model.turns(before, after, ways.holds_s).energy_wh
+
+        # A leg with no way costs more than the battery, and keeps the running sums finite.
+        legs_wh = np.minimum(onward.energy_wh, 2 * flyer.drone.battery_wh + ways.fixed_wh)
+        passing_wh = turn_wh(came, goes)
+        left_wh = np.cumsum(np.append(0, legs_wh)[: len(tour)] + passing_wh)
+        self._head_wh = ways.fixed_wh + ways.out.energy_wh + turn_wh(ways.out.last_move, goes)
+        self._head_wh -= left_wh
+        self._tail_wh = left_wh - passing_wh + turn_wh(came, ways.back.first_move)
+        self._tail_wh += ways.back.energy_wh
+        self._alone_wh = ways.alone_wh
+        passed = np.cumsum(np.append(0, onward.waypoints))[: len(tour)]
+        self._head_points, self._tail_points = ways.out.waypoints - passed, passed + ways.back.waypoints
+        self.ends = self._longest()
+
+    def energy_wh(self, starts: Ints, ends: Ints) -> Floats:
+        pieces_wh = self._head_wh[starts] + self._tail_wh[ends]
+        return np.where(starts == ends, self._alone_wh[starts], pieces_wh)
+
+    def fit(self, starts: Ints, ends: Ints) -> np.typing.NDArray[np.bool_]:
+        drone = self._flyer.drone
+        points = self._head_points[starts] + self._tail_points[ends]
+        stored = mission_items(drone, points, ends - starts + 1) <= self._flyer.most_items
+        return stored & (self.energy_wh(starts, ends) <= drone.usable_wh)
+
+    def _longest(self) -> Ints:
+        """For each start the last end that fits, or one before the start if none does."""
+        starts = np.arange(len(self.tour))
+        cheapest_tail_wh = np.minimum.accumulate(self._tail_wh[::-1])[::-1]
+        room_wh = self._flyer.drone.usable_wh - self._head_wh
+        ends = np.maximum(np.searchsorted(cheapest_tail_wh, room_wh, side="right") - 1, starts)
+        ends = np.minimum(ends, starts + min(self._flyer.most_items, len(starts))).astype(int)
+        unsure = starts
+        while len(unsure := unsure[~self.fit(unsure, ends[unsure])]):
+            ends[unsure] -= 1
+            unsure = unsure[ends[unsure] >= unsure]
+        return np.asarray(ends)
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """A drone's pieces for its first sortie, and for later ones, which leave its landing base."""
+
+    flyer: Flyer
+    first: Pieces
+    later: Pieces
+
+
+def generate(problem: Problem, search: Search) -> list[Candidates]:
+    tours = _Tours(problem, search)
+    found = []
+    for number, flyer in enumerate(problem.flyers):
+        search.report(f"Building tours for {flyer.drone.id}", number / len(problem.flyers))
+        first = later = Pieces(problem, flyer, tours.of(flyer, first=True), first=True)
+        if flyer.drone.landing_base != flyer.drone.base:
+            later = Pieces(problem, flyer, tours.of(flyer, first=False), first=False)
+        found.append(Candidates(flyer, first, later))
+    return found
+
+
+class _Tours:
+    """Drones that leave one base for the same targets share a tour."""
+
+    def __init__(self, problem: Problem, search: Search) -> None:
+        self._problem, self._search = problem, search
+        self._built: dict[tuple[str, bytes], Ints] = {}
+
+    def of(self, flyer: Flyer, first: bool) -> Ints:
+        problem, drone = self._problem, flyer.drone
+        # A target out of reach would cut the tour in two for nothing.
+        targets = problem.open_targets[reach(problem, flyer, problem.open_targets, first).possible]
+        key = drone.base if first else drone.landing_base, targets.tobytes()
+        if key not in self._built:
+            start = flyer.start(first)
+            borrowed = self._borrow(targets, start) if self._search.out_of_time else None
+            if borrowed is not None:
+                return borrowed
+            order = christofides(np.vstack([start, problem.target_xy[targets]]), flyer.router.lengths_m)
+            self._built[key] = targets[np.array(order[1:], dtype=int) - 1]
+        return self._built[key]
+
+    def _borrow(self, targets: Ints, start: Floats) -> Ints | None:
+        """Another base's tour through the same targets, opened where it is nearest this one."""
+        for tour in self._built.values():
+            if len(targets) and np.isin(targets, tour).all():
+                own = tour[np.isin(tour, targets)]
+                return np.roll(own, -np.linalg.norm(self._problem.target_xy[own] - start, axis=1).argmin())
+        return None

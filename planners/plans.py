@@ -1,0 +1,99 @@
+"""Who flies where on which battery."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from planners.scenario import Scenario
+from planners.schema import (
+    Id,
+    Model,
+    NonNegative,
+    Number,
+    Position,
+    Positive,
+    Text,
+    Whole,
+    require_format,
+)
+
+PLAN_VERSION = 1
+
+
+class Action(Model):
+    action: Literal["inspect", "scan", "collect", "watch", "survey"]
+    target: Id | None = None
+
+
+class PathPoint(Position):
+    """A point of a path. The first is passed at the top of the climb, the last before descent."""
+
+    arrive_s: NonNegative
+    hover_s: NonNegative = 0
+    do: tuple[Action, ...] = ()
+    altitude_m: Number | None = None  # above the take-off point; set only over terrain
+
+
+class Sortie(Model):
+    """One flight on one battery, from arming to disarming."""
+
+    drone: Id
+    round: Annotated[Whole, Field(ge=1)]
+    start_s: NonNegative
+    duration_s: NonNegative
+    energy_wh: NonNegative
+    altitude_m: Positive
+    path: Annotated[tuple[PathPoint, ...], Field(min_length=2)]
+
+    @property
+    def name(self) -> str:
+        return f"{self.drone} round {self.round}"
+
+    @property
+    def targets(self) -> list[str]:
+        return [action.target for point in self.path for action in point.do if action.target]
+
+    @property
+    def altitudes_m(self) -> list[float]:
+        """The height of each point above the take-off point."""
+        return [self.altitude_m if p.altitude_m is None else p.altitude_m for p in self.path]
+
+
+class Unserved(Model):
+    target: Id
+    reason: Text
+
+
+class Plan(Model):
+    """Sorties together with their scenario, so that the file stands alone."""
+
+    format: Literal["sortie-plan"] = "sortie-plan"
+    version: int = PLAN_VERSION
+    algorithm: Text
+    seed: Whole = 0
+    metrics: dict[str, int | float]
+    notes: tuple[Text, ...] = ()
+    unserved: tuple[Unserved, ...] = ()
+    sorties: tuple[Sortie, ...]
+    scenario: Scenario
+
+    def sorties_of(self, drone_id: str) -> list[Sortie]:
+        return sorted((s for s in self.sorties if s.drone == drone_id), key=lambda s: s.round)
+
+    @classmethod
+    def _prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return require_format(data, "sortie-plan", PLAN_VERSION)
+
+    @model_validator(mode="after")
+    def _references_hold(self) -> Self:
+        targets = {target.id for target in self.scenario.targets}
+        drones = {drone.id for drone in self.scenario.drones}
+        for index, sortie in enumerate(self.sorties):
+            if sortie.drone not in drones:
+                raise ValueError(f"sorties[{index}].drone: unknown drone {sortie.drone!r}")
+            for name in sortie.targets:
+                if name not in targets:
+                    raise ValueError(f"sorties[{index}].path: unknown target {name!r}")
+        return self

@@ -1,0 +1,115 @@
+"""What a search is given, and what it returns."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+import shapely
+
+from planners.errors import Cancelled, PlanningError
+from planners.flight_model import why_grounded
+from planners.flyer import Flyer, Stop
+from planners.layout import Layout
+from planners.plans import Sortie
+from planners.router import Router
+from planners.scenario import Scenario
+from planners.site import Site
+
+
+@dataclass(frozen=True)
+class Route:
+    """The stops of one sortie. Pads, detours, heights and times are added by the scheduler."""
+
+    drone: str
+    round: int
+    stops: tuple[Stop, ...]
+
+
+@dataclass(frozen=True)
+class Solution:
+    algorithm: str
+    routes: Sequence[Route]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What the search is doing, and how much of it is done, from 0 to 1."""
+
+    stage: str
+    fraction: float
+
+
+class CancelFlag(Protocol):
+    """A `threading.Event`, or anything like it."""
+
+    def is_set(self) -> bool: ...
+
+
+@dataclass
+class Search:
+    """The caller's hold on a running search."""
+
+    time_limit_s: float = 5.0
+    seed: int = 0
+    on_progress: Callable[[Progress], None] | None = None
+    cancel: CancelFlag | None = None
+    _began_s: float = field(default_factory=time.monotonic, init=False)
+
+    @property
+    def out_of_time(self) -> bool:
+        return time.monotonic() - self._began_s >= self.time_limit_s
+
+    def report(self, stage: str, fraction: float) -> None:
+        """Tell the caller how far the search is. Raises `Cancelled` if they have given up."""
+        if self.cancel is not None and self.cancel.is_set():
+            raise Cancelled("Planning was stopped before there was a plan.")
+        if self.on_progress:
+            self.on_progress(Progress(stage, fraction))
+
+
+class Problem:
+    """A scenario in local metres, with a `Flyer` for each drone that can fly.
+
+    `committed` sorties are already in the air: they are their drones' first round.
+    """
+
+    def __init__(self, scenario: Scenario, committed: Sequence[Sortie] = ()) -> None:
+        self.scenario, self.committed = scenario, tuple(committed)
+        self.site = Site(scenario)
+        self.layout = Layout(self.site)
+        self.notes = list(self.layout.notes)
+        self.target_xy = self.site.frame.xys(scenario.targets).reshape(-1, 2)
+        taken = {name for sortie in committed for name in sortie.targets}
+        free = np.array([target.id not in taken for target in scenario.targets], dtype=bool)
+        self.open_targets = np.flatnonzero(self.site.is_open(self.target_xy) & free)
+        self.flyers = self._make_flyers()
+
+    def first_round(self, flyer: Flyer) -> int:
+        return 2 if any(sortie.drone == flyer.drone.id for sortie in self.committed) else 1
+
+    def _make_flyers(self) -> list[Flyer]:
+        flyers, grounded = [], []
+        routers: dict[bytes, Router] = {}
+        for drone in self.scenario.drones:
+            if reason := why_grounded(self.scenario, drone):
+                grounded.append(f"{drone.id} {reason}.")
+                continue
+            columns = self.layout.columns(drone)
+            if columns.wkb not in routers:
+                routers[columns.wkb] = Router(shapely.union_all([self.site.closed, columns]))
+            flyer = Flyer(drone, self.site, self.layout.berths[drone.id], routers[columns.wkb])
+            if not math.isclose(flyer.model.speed_mps, drone.speed_mps):
+                self.notes.append(
+                    f"{drone.id} flies at its top speed of {drone.top_speed_mps:g} m/s, not "
+                    f"{drone.speed_mps:g}; set top_speed_mps if it is faster than that."
+                )
+            flyers.append(flyer)
+        if not flyers:
+            raise PlanningError(" ".join(["No drone can fly.", *grounded]))
+        self.notes += grounded
+        return flyers

@@ -1,0 +1,113 @@
+"""Shortest ways around closed airspace, over a graph of its corners."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import shortest_path
+
+from planners.frame import Floats, Geometry
+
+GRAZE_M = 1e-3  # a leg may run along an edge, so obstacles are tested this much smaller
+
+
+class Router:
+    """Finds the shortest polyline between two points that stays out of `closed`."""
+
+    def __init__(self, closed: Geometry) -> None:
+        self._closed = closed
+        self._core = closed.buffer(-GRAZE_M, join_style="mitre")
+        shapely.prepare(self._core)
+        self._corners, self._before, self._after = _convex_corners(closed)
+        self._sight: dict[bytes, Floats] = {}
+        self._between_m, self._previous = self._link_corners()
+
+    def paths(self, starts: Floats, ends: Floats) -> list[Floats | None]:
+        """For each pair the points from start to end, or None where there is no way."""
+        straight = np.stack([starts, ends], axis=1)
+        paths: list[Floats | None] = list(straight)
+        for index in np.flatnonzero(self._blocked(starts, ends)):
+            paths[index] = self._detour(starts[index], ends[index])
+        return paths
+
+    def lengths_m(self, starts: Floats, ends: Floats) -> Floats:
+        lengths_m = np.linalg.norm(ends - starts, axis=1)
+        for index in np.flatnonzero(self._blocked(starts, ends)):
+            path = self._detour(starts[index], ends[index])
+            steps = np.inf if path is None else np.linalg.norm(np.diff(path, axis=0), axis=1)
+            lengths_m[index] = np.sum(steps)
+        return np.asarray(lengths_m)
+
+    def way_out(self, xy: Floats) -> Floats:
+        """The nearest point that a route may start from: `xy` itself, if it is free."""
+        if not shapely.intersects_xy(self._core, *xy):
+            return xy
+        return np.array(shapely.shortest_line(self._closed.boundary, shapely.Point(xy)).coords[0])
+
+    def _blocked(self, starts: Floats, ends: Floats) -> NDArray[np.bool_]:
+        if self._core.is_empty or not len(starts):
+            return np.zeros(len(starts), dtype=bool)
+        legs = shapely.linestrings(np.stack([starts, ends], axis=1))
+        return np.asarray(shapely.intersects(self._core, legs))
+
+    def _detour(self, start: Floats, end: Floats) -> Floats | None:
+        out_m, in_m = self._seen_from(start), self._seen_from(end)
+        firsts, lasts = np.flatnonzero(np.isfinite(out_m)), np.flatnonzero(np.isfinite(in_m))
+        total_m = out_m[firsts, None] + self._between_m[np.ix_(firsts, lasts)] + in_m[lasts]
+        if not np.isfinite(total_m).any():
+            return None
+        row, column = divmod(int(total_m.argmin()), len(lasts))
+        chain = [lasts[column]]
+        while chain[-1] != firsts[row]:
+            chain.append(self._previous[firsts[row], chain[-1]])
+        return np.vstack([start, self._corners[chain[::-1]], end])
+
+    def _seen_from(self, xy: Floats) -> Floats:
+        """The distance to each corner that a shortest way from here could turn at first."""
+        key = xy.tobytes()
+        if key not in self._sight:
+            useful = np.flatnonzero(self._grazes(xy))
+            corners = self._corners[useful]
+            clear = ~self._blocked(np.broadcast_to(xy, corners.shape), corners)
+            distances_m = np.full(len(self._corners), np.inf)
+            distances_m[useful[clear]] = np.linalg.norm(corners[clear] - xy, axis=1)
+            self._sight[key] = distances_m
+        return self._sight[key]
+
+    def _grazes(self, xy: Floats) -> NDArray[np.bool_]:
+        """A shortest way only turns at corners whose two edges lie to one side of it."""
+        sight = self._corners - xy
+        slack = GRAZE_M * np.linalg.norm(sight, axis=1)
+        one, other = _cross(sight, self._before), _cross(sight, self._after)
+        return ~(((one > slack) & (other < -slack)) | ((one < -slack) & (other > slack)))
+
+    def _link_corners(self) -> tuple[Floats, NDArray[np.int32]]:
+        count = len(self._corners)
+        if not count:
+            return np.zeros((0, 0)), np.zeros((0, 0), dtype=np.int32)
+        grazes = np.array([self._grazes(corner) for corner in self._corners])
+        a, b = np.nonzero(np.triu(grazes & grazes.T, k=1))
+        clear = ~self._blocked(self._corners[a], self._corners[b])
+        a, b = a[clear], b[clear]
+        lengths_m = np.linalg.norm(self._corners[a] - self._corners[b], axis=1) + 1e-9
+        graph = coo_array((lengths_m, (a, b)), shape=(count, count)).tocsr()
+        between_m, previous = shortest_path(graph, directed=False, return_predecessors=True)
+        return between_m, previous
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    return a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
+
+
+def _convex_corners(closed: Geometry) -> tuple[Floats, Floats, Floats]:
+    """The corners that jut into free space, and the edges from each to its two neighbours."""
+    found = [np.zeros((0, 6))]
+    tidy = shapely.orient_polygons(shapely.remove_repeated_points(closed))
+    for ring in shapely.get_rings(shapely.get_parts(tidy)):
+        points = shapely.get_coordinates(ring)[:-1]
+        before, after = np.roll(points, 1, axis=0) - points, np.roll(points, -1, axis=0) - points
+        found.append(np.hstack([points, before, after])[_cross(after, before) > 0])
+    table = np.vstack(found)
+    return table[:, :2], table[:, 2:4], table[:, 4:]

@@ -1,0 +1,80 @@
+"""Routes become timed, separated sorties. Every job ends in this step."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from planners.errors import PlanningError
+from planners.flyer import Course, Flyer
+from planners.forecast import forecast
+from planners.plans import Sortie
+from planners.problem import Problem, Route
+from planners.separation import Track, near_segments
+
+LAUNCH_GAP_S = 5.0  # one operator watches one lift-off at a time
+ROUNDING_M = 0.05
+
+
+def schedule(problem: Problem, routes: Sequence[Route]) -> list[Sortie]:
+    """Launch each route as soon as its drone is ready and its way is clear."""
+    flyers = {flyer.drone.id: flyer for flyer in problem.flyers}
+    launched = [(sortie, forecast(problem.site, sortie).track) for sortie in problem.committed]
+    # Higher drones go first: they have the longest climb.
+    for route in sorted(routes, key=lambda r: (r.round, -flyers[r.drone].berth.altitude_m)):
+        flyer = flyers[route.drone]
+        own = [sortie for sortie, _ in launched if sortie.drone == route.drone]
+        course = flyer.course(route.stops, first=not own)
+        if course is None:
+            raise PlanningError(f"{route.drone} round {route.round} has no way through its stops.")
+        track = Track.of(course.points, flyer.berth.altitude_m, course.timeline)
+        start_s = 0.0
+        if own:
+            last = own[-1]
+            start_s = last.start_s + last.duration_s + flyer.drone.turnaround_s(last.duration_s)
+        if not problem.scenario.ideal:
+            start_s = _first_clear_s(problem, route, track, start_s, launched)
+        launched.append((_sortie(problem, flyer, route, course, start_s), track))
+    order = {drone.id: place for place, drone in enumerate(problem.scenario.drones)}
+    return sorted((sortie for sortie, _ in launched), key=lambda s: (s.round, order[s.drone]))
+
+
+def _first_clear_s(
+    problem: Problem, route: Route, track: Track, start_s: float, launched: list[tuple[Sortie, Track]]
+) -> float:
+    """Wait until each earlier sortie has left the last place that this one comes near.
+
+    The flight director applies the same rule to live telemetry, so it needs no punctuality.
+    """
+    within_m = problem.scenario.separation_m + ROUNDING_M
+    for other, other_track in launched:
+        if other.drone != route.drone and other.start_s + other.duration_s > start_s:
+            near, _, _ = near_segments(other_track.points, track.points, within_m)
+            if len(near):
+                start_s = max(start_s, other.start_s + other_track.to_s[near].max() + LAUNCH_GAP_S)
+    for taken_s in sorted(other.start_s for other, _ in launched):
+        if abs(taken_s - start_s) < LAUNCH_GAP_S:
+            start_s = taken_s + LAUNCH_GAP_S
+    return float(start_s)
+
+
+def _sortie(problem: Problem, flyer: Flyer, route: Route, course: Course, start_s: float) -> Sortie:
+    pad_m = course.points[0, 2] - flyer.berth.altitude_m
+    path = []
+    for index, (lat, lon) in enumerate(problem.site.frame.lat_lon(course.points).tolist()):
+        point: dict[str, Any] = {"lat": round(lat, 9), "lon": round(lon, 9)}
+        if problem.site.ground:
+            point["altitude_m"] = round(float(course.points[index, 2] - pad_m), 3)
+        point["arrive_s"] = round(start_s + float(course.timeline.arrive_s[index]), 3)
+        path.append(point | {"hover_s": float(course.holds_s[index]), "do": course.actions[index]})
+    return Sortie.from_dict(
+        {
+            "drone": route.drone,
+            "round": route.round,
+            "start_s": round(start_s, 3),
+            "duration_s": round(course.timeline.duration_s, 3),
+            "energy_wh": round(course.timeline.energy_wh, 6),
+            "altitude_m": flyer.berth.altitude_m,
+            "path": path,
+        }
+    )

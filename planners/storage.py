@@ -1,0 +1,136 @@
+"""Reading and writing scenario and plan files."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import secrets
+import shutil
+from pathlib import Path
+from typing import Any, TypeVar
+
+from planners.checker import require_valid
+from planners.errors import InputError
+from planners.plans import Plan
+from planners.scenario import Scenario
+
+Document = TypeVar("Document", Scenario, Plan)
+PathLike = str | os.PathLike[str]
+
+
+def load_scenario(path: PathLike) -> Scenario:
+    """Read a scenario. Raises `InputError` with the file, the place and the cause."""
+    return _validate(Scenario, _read_json(Path(path)), Path(path))
+
+
+def load_plan(path: PathLike) -> Plan:
+    """Read a plan. It is well formed, but only `check` says whether it can be flown."""
+    return _validate(Plan, _read_json(Path(path)), Path(path))
+
+
+def load(path: PathLike) -> Scenario | Plan:
+    """Read whichever of the two the file holds."""
+    data = _read_json(Path(path))
+    if data.get("format") == "sortie-plan":
+        return _validate(Plan, data, Path(path))
+    return _validate(Scenario, data, Path(path))
+
+
+def save_scenario(scenario: Scenario, path: PathLike) -> None:
+    _write_json(scenario.to_dict(), Path(path))
+
+
+def save_plan(plan: Plan, path: PathLike) -> None:
+    """Check the plan, then write it. Raises `PlanningError` and writes nothing if it fails."""
+    require_valid(plan)
+    _write_json(plan.to_dict(), Path(path))
+
+
+def write_atomically(path: PathLike, text: str) -> None:
+    """Leave either the old file or the whole new one, even if the power goes."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".sortie-{secrets.token_hex(6)}.tmp")
+    try:
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: cannot be written: it is not a file")
+        with draft.open("x", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def _validate(kind: type[Document], data: dict[str, Any], path: Path) -> Document:
+    for key in "format", "version":
+        if key not in data:
+            raise InputError(f"{path}: {key}: is missing, so this is not a Sortie file")
+    if terrain := _terrain_entry(data):
+        terrain["file"] = os.path.abspath(path.parent / terrain["file"])
+    try:
+        return kind.from_dict(data)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _write_json(data: dict[str, Any], path: Path) -> None:
+    # A relative path lets a folder of files move to the field laptop as a whole.
+    if terrain := _terrain_entry(data):
+        with contextlib.suppress(ValueError):  # another drive
+            terrain["file"] = Path(os.path.relpath(terrain["file"], path.parent)).as_posix()
+    write_atomically(path, _format(data) + "\n")
+
+
+def _terrain_entry(data: dict[str, Any]) -> dict[str, Any] | None:
+    scenario = data.get("scenario", data)
+    entry = scenario.get("terrain") if isinstance(scenario, dict) else None
+    named = isinstance(entry, dict) and isinstance(entry.get("file"), str) and entry["file"]
+    return entry if named else None
+
+
+def _format(value: Any, indent: str = "") -> str:
+    """JSON with one target, drone or path point to a line, so that people can edit it."""
+    inner = indent + " "
+    if isinstance(value, dict) and ("format" in value or "path" in value):
+        rows = [f"{inner}{json.dumps(key)}: {_format(item, inner)}" for key, item in value.items()]
+        return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
+    if isinstance(value, list) and value:
+        return "[\n" + ",\n".join(inner + _format(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    try:
+        data = json.loads(path.read_bytes(), object_pairs_hook=_without_repeats)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}: line {line}: not UTF-8 text; save the file as UTF-8") from None
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path}: {place}: not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError(f"{path}: nested too deeply to be a Sortie file") from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: must hold one JSON object, so this is not a Sortie file")
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entry: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in entry:
+            owner = f" in the entry {entry['id']!r}" if "id" in entry else ""
+            raise ValueError(f"the key {key!r} is given twice{owner}")
+        entry[key] = value
+    return entry
