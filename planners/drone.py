@@ -57,7 +57,7 @@ class Drone(Model):
     camera_fov_deg: Annotated[Positive, Field(lt=180)] | None = None
     max_mission_items: Annotated[Whole, Field(ge=8, le=65535)] = 650
 
-    top_speed_mps: Rate = 10.3
+    top_speed_mps: Rate = 10.0
     max_wind_mps: NonNegative | None = None
     accel_mps2: Rate = 2.5
     vertical_accel_mps2: Rate = 1.0
@@ -67,12 +67,17 @@ class Drone(Model):
     descent_mps: Rate = 1.5
     land_mps: Rate = 0.5
     land_slow_m: NonNegative = 10
-    spool_up_s: NonNegative = 3.5
-    shutdown_s: NonNegative = 2.5
+    spool_up_s: NonNegative = 3.7
+    shutdown_s: NonNegative = 3.5
 
     @property
     def usable_wh(self) -> float:
         return self.battery_wh * (1 - self.reserve)
+
+    @property
+    def cruise_mps(self) -> float:
+        """The ground speed that missions ask for."""
+        return min(self.speed_mps, self.top_speed_mps)
 
     @property
     def landing_base(self) -> str:

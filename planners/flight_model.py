@@ -19,7 +19,8 @@ from planners.scenario import Scenario, Wind
 
 SAME_PLACE_M = 0.01
 SNAP_S = 0.3  # ArduCopter eases into and out of each jerk phase
-SETTLE_S = 0.3  # from the end of a leg to the start of its hold
+SETTLE_S = 0.5  # from the end of a leg to the start of its hold
+CORNER_LAG_S = 0.35  # the airframe trails its controller through a corner
 PAD_HOLD_S = 1.0  # missions stop over the pad, so that the descent is vertical
 LEAST_HEADWAY_MPS = 2.0
 TOP_SPEED_TILT = math.tan(math.radians(30))  # drag over weight at ArduCopter's ANGLE_MAX
@@ -105,7 +106,7 @@ class FieldModel(FlightModel):
 
     def __init__(self, drone: Drone, altitude_m: float, wind: Wind | None = None) -> None:
         super().__init__(drone, altitude_m)
-        self.speed_mps = min(drone.speed_mps, drone.top_speed_mps)
+        self.speed_mps = drone.cruise_mps
         self._wind_mps = wind.speed_mps if wind else 0.0
         blows_to = math.radians(wind.from_deg + 180) if wind else 0.0
         self._wind = self._wind_mps * np.array([math.sin(blows_to), math.cos(blows_to)])
@@ -135,6 +136,7 @@ class FieldModel(FlightModel):
         bend = np.maximum(np.linalg.norm(two.direction - one.direction, axis=1), 1e-9)
         half_s = self._time_from_rest_s(self.drone.corner_radius_m / bend, one.accel_mps2)
         overlap_s = np.minimum(2 * half_s, np.minimum(one.ramp_s, two.ramp_s))
+        overlap_s = np.maximum(overlap_s - CORNER_LAG_S * np.minimum(bend, 1), 0)
         held = self.hold_s(hold_s)
         return self._hovering(np.where(held > 0, held + SETTLE_S, -overlap_s))
 
@@ -193,7 +195,7 @@ class FieldModel(FlightModel):
 
     def _lean_factor(self, airspeed_mps: ArrayLike) -> Floats:
         """Power over that in a still hover: it grows with thrust to the power 1.5."""
-        tilt = TOP_SPEED_TILT * np.asarray(airspeed_mps) / self.drone.top_speed_mps
+        tilt = TOP_SPEED_TILT * (np.asarray(airspeed_mps) / self.drone.top_speed_mps) ** 2
         return np.asarray((1 + tilt**2) ** 0.75)
 
 

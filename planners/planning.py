@@ -16,7 +16,6 @@ from planners.schedule import schedule
 from planners.schema import nearest
 
 PLANNERS: dict[str, Planner] = {"inspect": inspect.PLANNER}
-SOLVERS = ("auto", "gurobi", "highs")
 
 
 def algorithms(kind: str) -> dict[str, str]:
@@ -40,6 +39,11 @@ def plan(
     """
     scenario, notes = planner_for(scenario).prepare(scenario)
     return solve(scenario, algorithm, Search(time_limit, seed, on_progress, cancel), notes=notes)
+
+
+def prepared(scenario: Scenario) -> Scenario:
+    """The scenario as a plan holds it: for `inspect`, with its areas' tiles among the targets."""
+    return planner_for(scenario).prepare(scenario)[0]
 
 
 def planner_for(scenario: Scenario) -> Planner:

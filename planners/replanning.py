@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from planners.drone import Drone
 from planners.errors import InputError, PlanningError
 from planners.flyer import Flyer
 from planners.frame import Floats
@@ -26,7 +27,7 @@ def replan(
     plan: Plan,
     *,
     served: Collection[str],
-    landed: Sequence[Sortie] = (),
+    landed: Collection[str] = (),
     flying: Sequence[Sortie] = (),
     without: Collection[str] = (),
     targets: Sequence[Target] | None = None,
@@ -38,8 +39,9 @@ def replan(
 ) -> Plan:
     """Plan what is still undone, with every drone keeping its pads and its layer.
 
-    `landed` sorties are over. Those still `flying` become round 1 of the new plan as they are.
-    Drones in `without` get nothing new. `targets` replaces the plan's own list.
+    Sorties still `flying` become round 1 of the new plan as they are. Drones that have `landed`
+    stand at their landing base, and those in `without` get nothing new. `targets` replaces the
+    plan's own list.
     """
     scenario = plan.scenario
     names = [drone.id for drone in scenario.drones]
@@ -56,9 +58,10 @@ def replan(
     assert isinstance(job, InspectJob)
     if flying and job.rounds == 1:  # the sorties in the air take the first round
         job = job.replace(rounds=2, weights="early")
+    drones = settled_drones(plan, landed)
     rest = scenario.replace(
         job=job,
-        drones=_pinned_drones(plan, {sortie.drone for sortie in landed}, without),
+        drones=[d.replace(available=False) if d.id in without else d for d in drones],
         targets=[target for target in scenario.targets if target.id in committed] + undone,
         areas=[],  # their tiles are among the targets
     )
@@ -71,7 +74,7 @@ def way_home(plan: Plan, sortie: Sortie, place: Position) -> list[tuple[Position
 
     Each point comes with its height above the take-off point.
     """
-    scenario = plan.scenario.replace(drones=_pinned_drones(plan, set(), ()))
+    scenario = plan.scenario.replace(drones=settled_drones(plan))
     site = Site(scenario)
     drone, pad = scenario.drone(sortie.drone), site.frame.xy(sortie.path[-1])
     closed = shapely.union_all([site.closed, Layout(site).columns(drone)])
@@ -85,9 +88,8 @@ def way_home(plan: Plan, sortie: Sortie, place: Position) -> list[tuple[Position
     return [(_position(site, point), float(point[2] - takeoff_m)) for point in path]
 
 
-def _pinned_drones(
-    plan: Plan, landed: set[str], without: Collection[str]
-) -> list[dict[str, Any]]:
+def settled_drones(plan: Plan, landed: Collection[str] = ()) -> list[Drone]:
+    """The fleet with each drone's layer and pads written in. `landed` ones have moved on."""
     site = Site(plan.scenario)
     berths = Layout(site).berths
     drones = []
@@ -96,17 +98,15 @@ def _pinned_drones(
         pad, landing_pad = berth.pad, berth.landing_pad
         if own:
             pad, landing_pad = site.frame.xy(own[0].path[0]), site.frame.xy(own[0].path[-1])
-        entry = drone.to_dict()
+        changes: dict[str, Any] = {}
         if drone.id in landed:
-            entry["base"], pad = drone.landing_base, landing_pad
+            changes["base"], pad = drone.landing_base, landing_pad
         if not plan.scenario.ideal:
-            entry["altitude_m"] = own[0].altitude_m if own else berth.altitude_m
-            entry["pad"] = _position(site, pad)
+            changes["altitude_m"] = own[0].altitude_m if own else berth.altitude_m
+            changes["pad"] = _position(site, pad)
             if not np.array_equal(pad, landing_pad):
-                entry["landing_pad"] = _position(site, landing_pad)
-        if drone.id in without:
-            entry["available"] = False
-        drones.append(entry)
+                changes["landing_pad"] = _position(site, landing_pad)
+        drones.append(drone.replace(**changes))
     return drones
 
 

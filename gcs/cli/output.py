@@ -1,0 +1,85 @@
+"""What commands print. All of it is plain text, so nothing that a user wrote is markup."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import typer
+
+if TYPE_CHECKING:
+    from planners import Plan
+
+MOST_UNSERVED_SHOWN = 20
+
+
+def say(text: str) -> None:
+    print(_harmless(text))
+
+
+def warn(text: str) -> None:
+    print(_harmless(text), file=sys.stderr)
+
+
+def fail(text: str, status: int) -> NoReturn:
+    warn(f"sortie: {text}")
+    sys.exit(status)
+
+
+def finite(value: float | None) -> float | None:
+    """An option callback; ranges alone let NaN through."""
+    if value is not None and not math.isfinite(value):
+        raise typer.BadParameter("must be a finite number")
+    return value
+
+
+@contextmanager
+def about(path: Path) -> Iterator[None]:
+    """Name the file in errors from code that only saw its content."""
+    from planners import InputError, PlanningError
+
+    try:
+        yield
+    except (InputError, PlanningError) as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def require_writable(output: Path, *inputs: Path) -> None:
+    """Fail before the work is done, not after."""
+    if any(output.exists() and source.exists() and output.samefile(source) for source in inputs):
+        fail(f"{output}: is also the input, and would be overwritten; choose another name", 2)
+    if output.is_dir():
+        fail(f"{output}: is a folder; name a file", 2)
+    if not output.parent.is_dir():
+        fail(f"{output}: the folder {output.parent} is not there", 2)
+
+
+def print_plan(plan: Plan) -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    from gcs.wording import SORTIE_COLUMNS, plan_headline, sortie_row
+
+    table = Table(*SORTIE_COLUMNS, box=None, pad_edge=False)
+    for column in table.columns[1:]:
+        column.justify = "right"
+    for sortie in plan.sorties:
+        table.add_row(*map(Text, sortie_row(plan, sortie)))
+    Console(highlight=False).print(table)
+    say(plan_headline(plan))
+    for entry in plan.unserved[:MOST_UNSERVED_SHOWN]:
+        say(f"Not served: {entry.target}: {entry.reason}")
+    if (more := len(plan.unserved) - MOST_UNSERVED_SHOWN) > 0:
+        say(f"Not served: {more} more, listed in the plan")
+    for note in plan.notes:
+        say(note)
+
+
+def _harmless(text: str) -> str:
+    """Control characters in a name must not steer the terminal."""
+    return "".join(char if char.isprintable() or char == "\n" else "?" for char in text)

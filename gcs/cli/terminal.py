@@ -1,0 +1,182 @@
+"""The terminal's view of a flight: it prints the director's events and passes typed orders on."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gcs.cli.output import say, warn
+from gcs.flight import Director, Event, Journal, Level, Order, Report, Status
+from gcs.flight.status import LaunchRequest
+from gcs.wording import clock, flight_headline
+from mavlink_bridge import Fleet
+from planners import InputError
+from planners.storage import write_atomically
+
+HELP = f"Type {', '.join(Order)} and a drone or 'all'; or status, or replan."
+ANSWERS = {"y": True, "yes": True, "n": False, "no": False}
+
+
+def fly_in_terminal(
+    fleet: Fleet,
+    journal: Journal,
+    *,
+    auto_confirm: bool,
+    patience_s: float | None = None,
+    report: Path | None = None,
+) -> int:
+    """Fly to the end or until Ctrl-C, and return the exit status."""
+    began_s = time.monotonic()
+
+    def show(event: Event) -> None:
+        mark = "" if event.level is Level.INFO else f"{event.level.upper()} "
+        say(f"{clock(time.monotonic() - began_s):>6}  {mark}{event}")
+
+    if journal.history.taken or journal.history.served:
+        say(f"Going on with the unfinished flight in {journal.folder}")
+    say("Flying on the simulator." if journal.simulated else "Flying the vehicles on the links.")
+    director = Director(fleet, journal, on_event=show, auto_confirm=auto_confirm, patience_s=patience_s)
+    with _interruption() as interrupted:
+        keyboard = _Keyboard(director)
+        while not (status := director.step()).finished and not interrupted.is_set():
+            keyboard.serve(status)
+    outcome = director.report()
+    _print_outcome(outcome, director.status, journal.simulated)
+    if report:
+        write_atomically(report, json.dumps(dataclasses.asdict(outcome), indent=1) + "\n")
+    return 0 if outcome.completed else 1
+
+
+class _Keyboard:
+    """Asks about one launch at a time. On a terminal, only an answer to a shown question counts."""
+
+    def __init__(self, director: Director) -> None:
+        self._director = director
+        self._lines: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        self._answers: deque[bool] = deque()
+        self._asked: LaunchRequest | None = None
+        self._answered: set[int] = set()
+        self._closed = False
+        self._quiet_until_s = 0.0  # so that a "y" for a withdrawn question cannot answer the next
+        self._typed = os.isatty(0)
+        if self._typed:
+            say(HELP)
+        threading.Thread(target=self._read, name="keyboard", daemon=True).start()
+
+    def serve(self, status: Status) -> None:
+        while not self._lines.empty():
+            if (line := self._lines.get()) is None:
+                self._closed = True
+            else:
+                self._obey(line.strip(), status)
+        requests = [d.request for d in status.drones if d.request and d.request.ticket not in self._answered]
+        if self._asked and self._asked not in requests:
+            say(f"The launch of {self._asked.drone} is no longer on offer.")
+            self._asked, self._quiet_until_s = None, time.monotonic() + 2
+        if self._asked and (self._answers or self._closed):
+            self._answer(self._asked, bool(self._answers) and self._answers.popleft())
+        elif requests and not self._asked and time.monotonic() > self._quiet_until_s:
+            self._asked = requests[0]
+            say(f"Launch {self._asked.summary}? [y/n]")
+
+    def _answer(self, request: LaunchRequest, yes: bool) -> None:
+        self._answered.add(request.ticket)
+        self._asked = None
+        if yes:
+            self._director.confirm(request.ticket)
+            return
+        if self._closed and not self._answers:
+            say("No answer can come, since the input is closed; --yes confirms launches.")
+        self._director.decline(request.ticket)
+
+    def _obey(self, line: str, status: Status) -> None:
+        word, _, name = line.partition(" ")
+        word, name = word.lower(), name.strip()
+        if line.lower() in ANSWERS:
+            if self._asked or not self._typed:
+                self._answers.append(ANSWERS[line.lower()])
+            if self._typed and len(self._answers) > 1:
+                self._answers.pop()
+        elif word in list(Order) and name:
+            everyone = name == "all" and all(drone.id != "all" for drone in status.drones)
+            try:
+                self._director.order(Order(word), None if everyone else name)
+            except InputError as error:
+                say(f"Nothing was sent: {error}.")
+        elif line == "replan":
+            self._director.replan()
+        elif line == "status":
+            for text in _drone_lines(status):
+                say(text)
+        elif line:
+            say(HELP)
+
+    def _read(self) -> None:
+        # Unbuffered: a daemon thread that holds sys.stdin's lock would crash the exit.
+        pending = b""
+        try:
+            while data := os.read(0, 1024):
+                *lines, pending = (pending + data).split(b"\n")
+                for line in lines:
+                    self._lines.put(line.decode(errors="replace"))
+                while self._lines.qsize() + len(self._answers) > 1000:  # fed by `yes`
+                    time.sleep(0.1)
+        except OSError:
+            pass
+        self._lines.put(pending.decode(errors="replace"))
+        self._lines.put(None)
+
+
+@contextmanager
+def _interruption() -> Iterator[threading.Event]:
+    """Ctrl-C ends the flight between two steps, never inside one."""
+    event = threading.Event()
+    before = {s: signal.signal(s, lambda *_: event.set()) for s in (signal.SIGINT, signal.SIGTERM)}
+    if sys.platform != "win32":  # in a shell's background, reading the terminal would freeze us
+        before[signal.SIGTTIN] = signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+    try:
+        yield event
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _drone_lines(status: Status) -> Iterator[str]:
+    for drone in status.drones:
+        parts = [f"{drone.id}: {drone.phase}", drone.detail, "" if drone.connected else "no link"]
+        if drone.fix:
+            parts.append(f"{drone.fix.altitude_m:.0f} m above its pad at {drone.fix.lat:.5f}, {drone.fix.lon:.5f}")
+        if drone.battery_share is not None:
+            parts.append(f"battery {drone.battery_share:.0%}")
+        yield ", ".join(filter(None, parts))
+
+
+def _print_outcome(report: Report, status: Status, simulated: bool) -> None:
+    if report.completed:
+        say(flight_headline(report))
+    else:
+        warn(f"sortie: {flight_headline(report)}")
+    for name, problem in report.problems.items():
+        warn(f"{name}: {problem}")
+    if report.in_the_air:
+        warn(f"Still in the air: {', '.join(report.in_the_air)}")
+        for drone, line in zip(status.drones, _drone_lines(status), strict=True):
+            if drone.aloft:
+                warn(f"  {line}")
+        if not simulated:
+            warn("Nothing was sent to them: a drone on a mission flies it and lands; one that is holding stays.")
+    elif not status.finished:
+        warn("No drone is in the air.")
+    if not report.completed and not simulated:
+        warn("The same command goes on with this flight; `sortie replan` plans what is undone.")
+    say(f"The journal and the telemetry log are in {report.folder}")

@@ -1,0 +1,7 @@
+"""The flight director and its journal. The terminal and the window are two views of it."""
+
+from gcs.flight.director import Director
+from gcs.flight.journal import Journal
+from gcs.flight.status import DroneStatus, Event, Level, Order, Phase, Report, Status
+
+__all__ = ["Director", "DroneStatus", "Event", "Journal", "Level", "Order", "Phase", "Report", "Status"]

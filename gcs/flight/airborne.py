@@ -1,0 +1,168 @@
+"""One sortie from the order to arm until it is over."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from gcs.flight.checks import AT_PAD_M
+from gcs.flight.context import Context, Script, Seat
+from gcs.flight.control import Control
+from gcs.flight.follower import Follower
+from gcs.flight.status import Level, Order, Phase
+from gcs.flight.watch import BatteryWatch, LinkWatch
+from gcs.missions import sortie_mission
+from mavlink_bridge import Fix, Mode, Vehicle
+from mavlink_bridge.telemetry import Reached
+from planners.frame import Floats
+
+AIRBORNE_M = 1.5
+SETTLE_S = 2.0  # heartbeats from before an order may arrive for this long
+LAST_FIX_WAIT_S = 5.0
+IDLE_ARMED_S = 60.0
+_PHASES = {Mode.RETURN: Phase.RETURNING, Mode.LAND: Phase.LANDING}
+
+
+class Airborne:
+    """Follows the launch that the journal holds for a drone, whichever station gave it."""
+
+    def __init__(self, context: Context, seat: Seat) -> None:
+        self._context, self._seat = context, seat
+        self._launch = launch = context.history.launches[seat.drone.id]
+        mission, flight = sortie_mission(seat.drone, launch.sortie), context.forecast(launch.sortie)
+        self._follower = Follower(launch.sortie, mission, flight, launch.boot_s)
+        self.control = Control(context, seat, launch, mission, self._follower)
+        self._battery = BatteryWatch(context, seat, self._follower, launch.battery_share)
+        self._link = LinkWatch(context, seat, self._follower)
+        self._pad, self._landing_pad = flight.track.points[[0, -1]]
+        self._disarmed_s = math.inf
+        self.interfered = False  # by an order other than hold, or by the pilot
+        seat.phase, seat.detail, seat.way_ahead = Phase.LAUNCHING, "", flight.track.points
+
+    def run(self) -> Script[bool]:
+        """The result is False if the drone never left the ground."""
+        try:
+            while (flown := self._step()) is None:
+                yield
+            return flown
+        finally:
+            self._seat.way_ahead = self._seat.planned_share = None
+
+    def see(self, vehicle: Vehicle, report: Fix | Reached) -> None:
+        if isinstance(report, Reached):
+            self._see_item(vehicle.item_index(report.seq) + 1)
+            return
+        self._follower.see_place(self._context.place(report, self._pad[2]), report.boot_s)
+        self._link.see_clock(report.boot_s)
+        if not self._launch.took_off and report.altitude_m > AIRBORNE_M and vehicle.telemetry.armed:
+            self._write("took off")
+            self._context.say(self._seat, f"round {self._launch.sortie.round} took off")
+
+    def _see_item(self, index: int | None) -> None:
+        if index is not None and self._launch.stored == "sortie":
+            self._follower.see_item(index)
+
+    def _step(self) -> bool | None:
+        context, control = self._context, self.control
+        control.step()
+        if self._link.given_up():
+            return self._over(f"it is lost; last heard at {self._place()}", at_pad=False)
+        vehicle = context.vehicle(self._seat)
+        if vehicle is None or not vehicle.connected or vehicle.unfit:
+            return None
+        self._see_item(vehicle.current_item)
+        self._credit_targets()
+        if not vehicle.telemetry.armed:
+            return self._on_the_ground(vehicle)
+        self._disarmed_s = math.inf
+        self._show_phase(vehicle)
+        if not self._launch.took_off and context.now_s - control.quiet_since_s > IDLE_ARMED_S:
+            return self._over("it is armed but does not take off", at_pad=False)
+        if self._launch.took_off and vehicle.telemetry.battery_share is not None:
+            on_course = self._seat.phase in (Phase.FLYING, Phase.HOLDING)
+            self._battery.look(vehicle.telemetry.battery_share, on_course)
+        return None
+
+    def _show_phase(self, vehicle: Vehicle) -> None:
+        seat, launch = self._seat, self._launch
+        before, seat.detail = seat.phase, ""
+        if self.control.taken_over:
+            seat.phase, seat.detail, self.interfered = Phase.TAKEN_OVER, vehicle.mode_name, True
+            if before is not Phase.TAKEN_OVER:
+                text = f"the pilot or a failsafe switched to {vehicle.mode_name}; Sortie stands back"
+                self._context.say(seat, text, Level.ALERT)
+        elif not launch.took_off:
+            seat.phase = Phase.LAUNCHING
+        elif self.control.doing == Order.RECALL:
+            seat.phase = Phase.RECALLED
+        elif vehicle.is_in(Mode.MISSION):
+            seat.phase = Phase.RECALLED if launch.stored == "way home" else Phase.FLYING
+            seat.detail = "descending" if self._follower.descending else ""
+        else:
+            seat.phase = _PHASES.get(vehicle.mode, Phase.HOLDING)
+        seat.way_ahead = self._claimed_air(vehicle)
+
+    def _claimed_air(self, vehicle: Vehicle) -> Floats:
+        phase, here, way_home = self._seat.phase, self._follower.place, self.control.way_home
+        if self._launch.stored == "sortie" and phase in (Phase.LAUNCHING, Phase.FLYING, Phase.HOLDING):
+            return self._follower.way_ahead
+        if way_home is not None and phase is Phase.RECALLED:
+            passed = min(max((vehicle.current_item or 0) - 1, 0), len(way_home) - 1)
+            return np.vstack([here, way_home[passed:], self._landing_pad])
+        # Off its route it may come down where it is, or fly straight home.
+        below, over_pad = np.append(here[:2], self._pad[2]), np.append(self._pad[:2], here[2])
+        return np.vstack([below, here, over_pad, self._pad])
+
+    def _credit_targets(self) -> None:
+        if not self.control.verified:
+            return
+        for target, watched in self._follower.newly_served():
+            if target not in self._context.history.served:
+                self._write("served", target=target, watched=watched)
+                how = "" if watched else " (by the autopilot's count, while out of contact)"
+                self._context.say(self._seat, f"served {target}{how}")
+
+    def _on_the_ground(self, vehicle: Vehicle) -> bool | None:
+        context, control, launch, state = self._context, self.control, self._launch, vehicle.telemetry
+        self._disarmed_s = min(self._disarmed_s, context.now_s)
+        unsettled = not launch.took_off and state.heartbeat_heard_s - control.quiet_since_s < SETTLE_S
+        unplaced = state.fix_heard_s < self._disarmed_s > context.now_s - LAST_FIX_WAIT_S
+        if unsettled or unplaced or not control.verified:
+            return None
+        vehicle.cancel()
+        self.interfered |= control.taken_over or launch.order not in (None, Order.HOLD, Order.RESUME)
+        restarted = state.fix is None or state.fix.boot_s < launch.boot_s
+        # Starting a mission leaves the standby mode, so a vehicle that is still in it never started.
+        if not (launch.took_off or restarted) and (vehicle.is_in(Mode.STANDBY) or self._follower.unbroken):
+            self.interfered |= launch.order is not None
+            self._write("not launched")
+            return False
+        off_m = math.dist(self._follower.place[:2], self._landing_pad[:2])
+        if off_m > 2 * AT_PAD_M:
+            return self._over(f"it landed {off_m:.0f} m from its pad, at {self._place()}", at_pad=False)
+        if launch.took_off and launch.stored == "sortie" and vehicle.is_in(Mode.MISSION) and not restarted:
+            self._follower.see_own_landing()
+            self._credit_targets()
+        if missed := [name for name in launch.sortie.targets if name not in context.history.served]:
+            return self._over(f"it landed with {len(missed)} of its targets not shown as done", at_pad=True)
+        if self.interfered and context.history.queue(self._seat.drone.id):
+            return self._over("it was brought down by an order or by its pilot", at_pad=True)
+        return self._over(None, at_pad=True)
+
+    def _over(self, problem: str | None, at_pad: bool) -> bool:
+        context, name = self._context, f"round {self._launch.sortie.round}"
+        vehicle = context.vehicle(self._seat)
+        share = vehicle.telemetry.battery_share if vehicle else None
+        self._write("over", problem=problem, at_pad=at_pad, battery_share=share)
+        if problem:
+            context.say(self._seat, f"{name} ended early: {problem}", Level.WARNING if at_pad else Level.ALERT)
+        else:
+            context.say(self._seat, f"{name} landed" + (f" with {share:.0%} battery" if share else ""))
+        return True
+
+    def _place(self) -> str:
+        return self._context.site.frame.describe(self._follower.place)
+
+    def _write(self, event: str, **fields: object) -> None:
+        self._context.journal.write(event, drone=self._seat.drone.id, **fields)

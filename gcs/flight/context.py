@@ -1,0 +1,90 @@
+"""What the director's parts share: the fleet, the journal, and each drone's seat."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import numpy as np
+
+from gcs.flight.history import History
+from gcs.flight.journal import Journal
+from gcs.flight.status import Event, LaunchRequest, Level, Phase
+from mavlink_bridge import Fix, Fleet, Settings, Task, Vehicle
+from planners import Drone, Sortie
+from planners.flight_model import FieldModel
+from planners.forecast import Forecast, forecast
+from planners.frame import Floats
+from planners.site import Site
+
+T = TypeVar("T")
+Script = Generator[None, None, T]  # yields to wait for the director's next step
+
+
+class Stop(Exception):
+    """This drone cannot go on. The others do."""
+
+
+def finish(task: Task[T]) -> Script[T]:
+    while not task.done:
+        yield
+    return task.result()
+
+
+@dataclass(eq=False)
+class Seat:
+    """The director's state for one drone."""
+
+    drone: Drone
+    sysid: int
+    phase: Phase = Phase.WAITING
+    detail: str = ""
+    settings: Settings | None = None
+    request: LaunchRequest | None = None
+    confirmed: bool = False
+    held: bool = False  # on the ground
+    not_before_boot_s: float = -math.inf
+    last_warning: str = ""  # the vehicle's own words
+    warned: set[str] = field(default_factory=set)
+    way_ahead: Floats | None = None  # the air that it has claimed
+    planned_share: float | None = None
+
+
+@dataclass
+class Context:
+    fleet: Fleet
+    journal: Journal
+    on_event: Callable[[Event], None]
+    auto_confirm: bool
+    patience_s: float
+    now_s: float = 0.0
+    replanning: bool = False
+    tickets: itertools.count[int] = field(default_factory=lambda: itertools.count(1))
+
+    def __post_init__(self) -> None:
+        scenario = self.history.plan.scenario
+        self.site = Site(scenario)
+        self.seats = {d.id: Seat(d, scenario.sysids[d.id]) for d in scenario.drones}
+
+    @property
+    def history(self) -> History:
+        return self.journal.history
+
+    def vehicle(self, seat: Seat) -> Vehicle | None:
+        return self.fleet.vehicles.get(seat.sysid)
+
+    def say(self, seat: Seat | None, text: str, level: Level = Level.INFO) -> None:
+        drone = seat.drone.id if seat else None
+        self.journal.write("note", drone=drone, level=level.value, text=text)
+        self.on_event(Event(level, drone, text))
+
+    def forecast(self, sortie: Sortie) -> Forecast:
+        """Always under field physics: that is how it will fly, however it was planned."""
+        drone = self.seats[sortie.drone].drone
+        return forecast(self.site, sortie, FieldModel(drone, sortie.altitude_m, self.site.scenario.wind))
+
+    def place(self, fix: Fix, home_elevation_m: float) -> Floats:
+        return np.append(self.site.frame.xy(fix), home_elevation_m + fix.altitude_m)

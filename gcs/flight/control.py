@@ -1,0 +1,186 @@
+"""Who is flying a drone that has been launched, and the orders that the station gives it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import shapely
+
+from gcs.flight.checks import AT_PAD_M
+from gcs.flight.context import Context, Script, Seat, finish
+from gcs.flight.follower import Follower
+from gcs.flight.history import Launch
+from gcs.flight.status import Level, Order
+from gcs.missions import Mission, homeward_items
+from mavlink_bridge import BridgeError, Interrupted, Mode, Vehicle
+from mavlink_bridge.items import first_difference
+from planners import InputError, PlanningError, Position
+from planners.frame import Floats
+from planners.replanning import way_home
+from planners.separation import near_segments
+
+STILL_MPS, STOP_WAIT_S = 0.5, 10.0
+ON_ROUTE_M = 15.0
+_AIMS = {
+    Order.HOLD: Mode.HOLD,
+    Order.RESUME: Mode.MISSION,
+    Order.RECALL: Mode.HOLD,
+    Order.LAND: Mode.LAND,
+    Order.RTL: Mode.RETURN,
+}
+
+
+class Control:
+    """Runs one order at a time. It never acts on its own, except to read the mission."""
+
+    def __init__(self, context: Context, seat: Seat, launch: Launch, mission: Mission, follower: Follower) -> None:
+        self._context, self._seat, self._launch = context, seat, launch
+        self._mission, self._follower = mission, follower
+        self._script: Script[None] | None = None
+        # Besides the mission, the modes that this station may have chosen.
+        self._ours = {_AIMS[Order(launch.order)]} if launch.order else set()
+        self.doing: str | None = None
+        self.verified = False
+        self.refusal: str | None = None
+        self.quiet_since_s = context.now_s
+        self.way_home: Floats | None = None
+
+    @property
+    def vehicle(self) -> Vehicle:
+        return self._context.fleet.vehicles[self._seat.sysid]
+
+    @property
+    def taken_over(self) -> bool:
+        ours = self._ours | {Mode.MISSION} | (set() if self._launch.took_off else {Mode.STANDBY})
+        return not any(map(self.vehicle.is_in, ours))
+
+    def launch(self) -> None:
+        self.verified = True
+        self._begin("launch", finish(self.vehicle.launch()))
+
+    def order(self, order: Order, to_all: bool) -> None:
+        """Carry out an operator's order, or say why not."""
+        if order is Order.RESUME and self._launch.stored == "way home":
+            order = Order.RECALL
+        if reason := self._why_not(order, to_all):
+            self._context.say(self._seat, f"{order} was not sent: {reason}", Level.WARNING)
+            return
+        self._ours |= {self.vehicle.mode, _AIMS[order]} - {Mode.OTHER}
+        self._write("order", order=order.value)
+        self._context.say(self._seat, f"{order} ordered")
+        self._begin(order, self._obey(order))
+
+    def step(self) -> None:
+        vehicle = self._context.vehicle(self._seat)
+        if vehicle is None or vehicle.unfit:
+            return
+        if self.taken_over:
+            self._ours = set()
+        if self._script is None and not self.verified and vehicle.connected:
+            self._script, self.doing = self._verify(), "reading its mission"
+        if self._script is None:
+            return
+        self.quiet_since_s = self._context.now_s
+        try:
+            next(self._script)
+        except StopIteration:
+            self._script = self.doing = None
+        except (BridgeError, PlanningError, InputError) as error:
+            if self.doing == "launch":
+                self.refusal = str(error)
+            else:
+                self._context.say(self._seat, f"{self.doing} failed: {error}", Level.ALERT)
+            self._script = self.doing = None
+
+    def _begin(self, doing: str, script: Script[None]) -> None:
+        self._script, self.doing = script, doing
+        self.step()
+
+    def _why_not(self, order: Order, to_all: bool) -> str | None:
+        vehicle = self._context.vehicle(self._seat)
+        if vehicle is None or vehicle.unfit:
+            return "it has not been heard"
+        if clash := self._context.fleet.clash(self._seat.sysid):
+            return clash
+        # An automatic mode may be a failsafe, which an order to this one drone can overrule.
+        automatic = vehicle.mode in (Mode.RETURN, Mode.LAND, Mode.HOLD)
+        if self.taken_over and (to_all or not automatic):
+            return f"the pilot or a failsafe has control ({vehicle.mode_name})"
+        return self._why_not_resume(vehicle) if order is Order.RESUME else None
+
+    def _why_not_resume(self, vehicle: Vehicle) -> str | None:
+        if not vehicle.is_in(Mode.HOLD) or not self._launch.took_off:
+            return "it is not holding in the air"
+        if not self.verified or self._launch.stored != "sortie":
+            return "its mission is not verified; recall or land it"
+        if self._seat.settings and self._seat.settings.resume_restarts_mission:
+            return "MIS_RESTART would start the mission over; recall it"
+        here, index = self._follower.place, self._follower.next_point
+        leg = self._follower.forecast.track.points[index : index + 2]
+        way_back = shapely.LineString([here[:2], leg[1, :2]])
+        on_route = len(near_segments(np.array([here, here]), leg, ON_ROUTE_M)[0])
+        if not on_route or any(map(way_back.intersects, self._context.site.zones.values())):
+            return "it has left its route, and would fly straight back to it; recall it"
+        return None
+
+    def _obey(self, order: Order) -> Script[None]:
+        if order is Order.RECALL:
+            yield from self._recall()
+        else:
+            yield from self._switch(_AIMS[order])
+
+    def _switch(self, mode: Mode) -> Script[None]:
+        vehicle = self.vehicle
+        self._ours.add(mode)
+        orders = {Mode.HOLD: vehicle.hold, Mode.LAND: vehicle.land, Mode.RETURN: vehicle.return_to_launch}
+        yield from finish(orders[mode]() if mode in orders else vehicle.resume(self._mission.speed_mps))
+        self._ours = {mode}
+
+    def _recall(self) -> Script[None]:
+        """Stop, then replace the mission with the way home around the zones."""
+        context, vehicle, sortie = self._context, self.vehicle, self._launch.sortie
+        if self._launch.took_off:
+            yield from self._switch(Mode.HOLD)
+            held_s = context.now_s
+            while not self._is_still(held_s):
+                if context.now_s - held_s > STOP_WAIT_S:
+                    raise Interrupted("it does not report standing still")
+                yield
+            self._require_holding()
+        pads = self._follower.forecast.points[[0, -1], :2]
+        if min(math.dist(self._follower.place[:2], pad) for pad in pads) < AT_PAD_M:
+            yield from self._switch(Mode.LAND)
+            return
+        fix = vehicle.telemetry.fix
+        assert fix
+        way = way_home(context.history.plan, sortie, Position(lat=fix.lat, lon=fix.lon))
+        elevations_m = self._follower.forecast.track.points[0, 2] + np.array([h for _, h in way])
+        self.way_home = np.column_stack([context.site.frame.xys([p for p, _ in way]), elevations_m])
+        # An upload overwrites the mission in place, so a failed one leaves nothing to resume.
+        self._write("stored", mission="unknown")
+        yield from finish(vehicle.upload_mission(homeward_items(self._seat.drone, way)))
+        self._write("stored", mission="way home")
+        self._require_holding()
+        yield from self._switch(Mode.MISSION)
+
+    def _is_still(self, since_s: float) -> bool:
+        state = self.vehicle.telemetry
+        return bool(state.fix and state.fix_heard_s > since_s and state.fix.speed_mps < STILL_MPS)
+
+    def _require_holding(self) -> None:
+        if not self.vehicle.is_in(Mode.HOLD):
+            raise Interrupted(f"the vehicle was switched to {self.vehicle.mode_name}")
+
+    def _verify(self) -> Script[None]:
+        """After a restart, make sure that the item counter counts this sortie's items."""
+        if self._launch.stored == "sortie":
+            stored = yield from finish(self.vehicle.read_mission())
+            if difference := first_difference(self._mission.items, stored):
+                self._write("stored", mission="unknown")
+                self._context.say(self._seat, f"it holds another mission: {difference}", Level.ALERT)
+        self.verified = True
+        self._seat.settings = yield from finish(self.vehicle.read_settings())
+
+    def _write(self, event: str, **fields: object) -> None:
+        self._context.journal.write(event, drone=self._seat.drone.id, **fields)

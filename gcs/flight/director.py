@@ -1,0 +1,188 @@
+"""Takes every drone of a plan through every round. It knows no Qt and no terminal."""
+
+from __future__ import annotations
+
+import queue
+import threading
+import time
+from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import Future
+from functools import partial
+
+from gcs.flight.context import Context
+from gcs.flight.history import History
+from gcs.flight.journal import Journal
+from gcs.flight.pilot import Pilot
+from gcs.flight.status import Event, Level, Order, Phase, Report, Status
+from mavlink_bridge import Fleet
+from planners import InputError, Plan, PlanningError, Target, replan
+from planners.checker import require_valid
+
+STEP_S = 0.02
+ATTENDED_PATIENCE_S, UNATTENDED_PATIENCE_S = 600.0, 90.0
+_OFF_COURSE = Phase.TAKEN_OVER, Phase.LANDING
+
+
+class Director:
+    """One thread calls `step` until it has seen enough; the other methods suit any thread.
+
+    A launch needs `confirm`, unless `auto_confirm` is set; neither skips a check. `patience_s`
+    is how long a failing pre-launch check is waited for.
+    """
+
+    def __init__(
+        self,
+        fleet: Fleet,
+        journal: Journal,
+        *,
+        on_event: Callable[[Event], None] = lambda event: None,
+        auto_confirm: bool = False,
+        patience_s: float | None = None,
+    ) -> None:
+        require_valid(journal.history.plan)
+        if patience_s is None:
+            patience_s = UNATTENDED_PATIENCE_S if auto_confirm else ATTENDED_PATIENCE_S
+        self._context = Context(fleet, journal, on_event, auto_confirm, patience_s, time.monotonic())
+        self._pilots = {name: Pilot(self._context, seat) for name, seat in self._context.seats.items()}
+        self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._new_plan: tuple[Future[Plan], list[str]] | None = None
+        self._disk_trouble: str | None = None
+        fleet.record(journal.tlog)
+        self.status = self._snapshot()
+
+    def step(self) -> Status:
+        """Serve the links for a moment, then move every drone along."""
+        context = self._context
+        while (left_s := context.now_s + STEP_S - time.monotonic()) > 0 and self._inbox.empty():
+            context.fleet.poll(min(left_s, STEP_S / 2))
+        context.fleet.poll(0)
+        context.now_s = time.monotonic()
+        while not self._inbox.empty():
+            self._inbox.get()()
+        if self._new_plan and self._new_plan[0].done():
+            self._adopt(*self._new_plan)
+        for pilot in self._pilots.values():
+            pilot.step()
+        trouble = context.journal.trouble or context.fleet.recording_trouble
+        if trouble and trouble != self._disk_trouble:
+            self._disk_trouble = trouble
+            context.say(None, f"The flight is no longer being recorded: {trouble}", Level.ALERT)
+        self.status = self._snapshot()
+        return self.status
+
+    def run(self) -> Report:
+        """Step until no drone has anything left to do."""
+        while not self.step().finished:
+            pass
+        return self.report()
+
+    def confirm(self, ticket: int) -> None:
+        """Launch the sortie of this `LaunchRequest`, if the request still stands."""
+        self._inbox.put(partial(self._confirm, ticket))
+
+    def decline(self, ticket: int) -> None:
+        """Keep the drone of this `LaunchRequest` on the ground."""
+        self._inbox.put(partial(self._decline, ticket))
+
+    def order(self, order: Order, drone: str | None = None) -> None:
+        """Give an order to one drone, or to all that this station controls."""
+        if drone is not None and drone not in self._pilots:
+            raise InputError(f"there is no drone {drone!r}; the fleet is {', '.join(self._pilots)}")
+        for pilot in self._pilots.values() if drone is None else [self._pilots[drone]]:
+            self._inbox.put(partial(pilot.order, order, to_all=drone is None))
+
+    def replan(self, targets: Sequence[Target] | None = None) -> None:
+        """Plan what is undone, and go on with that. Launches wait meanwhile; flights do not."""
+        self._inbox.put(partial(self._start_replanning, targets))
+
+    def report(self) -> Report:
+        """How things stand. Call it from the thread that steps, or after that has ended."""
+        history, seats = self._context.history, self._context.seats
+        return Report(
+            completed=history.completed,
+            served=list(history.served),
+            served_out_of_contact=[name for name, watched in history.served.items() if not watched],
+            not_served=history.not_served,
+            not_planned=[e.target for e in history.plan.unserved if e.target not in history.promised],
+            in_the_air=[name for name, pilot in self._pilots.items() if pilot.aloft],
+            problems={name: seat.detail for name, seat in seats.items() if seat.phase is Phase.STOPPED},
+            folder=str(self._context.journal.folder),
+        )
+
+    def _snapshot(self) -> Status:
+        history = self._context.history
+        return Status(
+            plan=history.plan,
+            drones=tuple(pilot.status() for pilot in self._pilots.values()),
+            served=frozenset(history.served),
+            wanted=len(history.promised),
+            replanning=self._context.replanning,
+            finished=all(pilot.idle for pilot in self._pilots.values()) and not self._context.replanning,
+        )
+
+    def _confirm(self, ticket: int) -> None:
+        for seat in self._context.seats.values():
+            if seat.request and seat.request.ticket == ticket:
+                seat.confirmed = True
+                return
+        self._context.say(None, "That launch is no longer on offer, so nothing was launched.", Level.WARNING)
+
+    def _decline(self, ticket: int) -> None:
+        for pilot in self._pilots.values():
+            if pilot.seat.request and pilot.seat.request.ticket == ticket:
+                pilot.stop("the launch was not confirmed")
+
+    def _start_replanning(self, targets: Sequence[Target] | None) -> None:
+        context = self._context
+        if context.replanning:
+            return
+        away = [name for name, seat in context.seats.items() if seat.phase in _OFF_COURSE]
+        work, flying = replanning_job(context.history, without=away, targets=targets)
+        future: Future[Plan] = Future()
+
+        def run() -> None:
+            try:
+                future.set_result(work())
+            except Exception as error:
+                future.set_exception(error)
+
+        context.replanning, self._new_plan = True, (future, flying)
+        context.say(None, "Planning what is still undone.")
+        threading.Thread(target=run, name="replanning", daemon=True).start()
+
+    def _adopt(self, future: Future[Plan], flying: list[str]) -> None:
+        context = self._context
+        context.replanning, self._new_plan = False, None
+        try:
+            context.journal.adopt(plan := future.result(), flying)
+        except Exception as error:  # whatever the planner's trouble, drones are in the air
+            known = isinstance(error, PlanningError | InputError)
+            context.say(None, f"The plan stays as it was. {error if known else repr(error)}", Level.WARNING)
+            return
+        count = len(plan.sorties) - len(flying)
+        left = f", {len(plan.unserved)} targets cannot be served" if plan.unserved else ""
+        context.say(None, f"New plan: {count} more sortie{'s' * (count != 1)}{left}.")
+        for pilot in self._pilots.values():
+            pilot.start_over()
+
+
+def replanning_job(
+    history: History,
+    *,
+    without: Collection[str] = (),
+    including: Collection[str] = (),
+    targets: Sequence[Target] | None = None,
+) -> tuple[partial[Plan], list[str]]:
+    """A call to `planners.replan` for the flight as it stands, and the drones that stay on course."""
+    flying = [sortie for sortie in history.flying if sortie.drone not in without]
+    names = [sortie.drone for sortie in flying]
+    job = partial(
+        replan,
+        history.plan,
+        served=set(history.served),
+        landed=history.moved - set(names),
+        flying=flying,
+        without={*without, *history.unfit} - set(including),
+        targets=targets,
+    )
+    return job, names

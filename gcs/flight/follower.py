@@ -1,0 +1,110 @@
+"""How far a sortie has come, and which targets its telemetry shows as done."""
+
+from __future__ import annotations
+
+import bisect
+
+import numpy as np
+
+from gcs.missions import Mission
+from planners import Sortie
+from planners.forecast import Forecast
+from planners.frame import Floats
+
+OVER_POINT_M = 3.0
+WATCHED_GAP_S = 3.0
+SHORTEST_FLIGHT_S = 15.0
+HOVER_SLACK_S = 0.5
+FASTER_THAN_PLANNED = 1.25
+
+
+class Follower:
+    """A target is served when the autopilot has passed its item and the track bears that out.
+
+    Between two fixes a drone is credited only with the time left over after flying to the point
+    and on at full speed. So an unbroken track that stays away earns nothing, whatever the
+    autopilot claims, while a gap in the link does not wipe out work that the autopilot reports.
+    """
+
+    def __init__(self, sortie: Sortie, mission: Mission, forecast: Forecast, launch_boot_s: float) -> None:
+        self._sortie, self._mission, self.forecast = sortie, mission, forecast
+        self._points = forecast.points
+        self._most_mps = FASTER_THAN_PLANNED * mission.speed_mps + 1
+        self.place, self._boot_s = forecast.track.points[0], launch_boot_s
+        self._distances_m = np.linalg.norm(self._points - self.place, axis=1)
+        self._dwell_s = np.zeros(len(self._points))
+        self._watched = np.zeros(len(self._points), dtype=bool)
+        self._open = [index for index, point in enumerate(sortie.path) if point.do]
+        self._spare_gap_s = -np.inf
+        self.item = 0
+        self.unbroken = True  # no gap in the track that a take-off could hide in
+
+    @property
+    def next_point(self) -> int:
+        """The point being flown to or hovered at; one past the last during the descent."""
+        return bisect.bisect_left(self._mission.item_of_point, self.item)
+
+    @property
+    def descending(self) -> bool:
+        return self.next_point == len(self._points)
+
+    @property
+    def plan_clock_s(self) -> float:
+        """The moment of the forecast that the drone has got to."""
+        timeline, track, index = self.forecast.timeline, self.forecast.track, self.next_point
+        start, end = track.points[index], track.points[index + 1]
+        left_m, whole_m = np.linalg.norm(end - self.place), np.linalg.norm(end - start)
+        begin_s = timeline.leave_s[index - 1] if index else 0.0
+        end_s = timeline.duration_s if self.descending else timeline.arrive_s[index]
+        if not self.descending and left_m < OVER_POINT_M:
+            return float(min(end_s + self._dwell_s[index], timeline.leave_s[index]))
+        return float(end_s - (end_s - begin_s) * min(left_m / max(whole_m, 1e-6), 1))
+
+    @property
+    def planned_wh(self) -> float:
+        """The energy that the forecast has used by now."""
+        timeline = self.forecast.timeline
+        times_s = [0, *timeline.leave_s, timeline.duration_s]
+        return float(np.interp(self.plan_clock_s, times_s, [0, *timeline.used_wh, timeline.energy_wh]))
+
+    @property
+    def way_ahead(self) -> Floats:
+        return np.vstack([self.place, self.forecast.track.points[self.next_point + 1 :]])
+
+    def see_place(self, place: Floats, boot_s: float) -> None:
+        elapsed_s = boot_s - self._boot_s
+        self.unbroken &= 0 <= elapsed_s < SHORTEST_FLIGHT_S
+        if elapsed_s > WATCHED_GAP_S:
+            left_s = self.forecast.timeline.duration_s - self.plan_clock_s
+            self._spare_gap_s = max(self._spare_gap_s, elapsed_s - left_s / FASTER_THAN_PLANNED)
+        distances_m = np.linalg.norm(self._points - place, axis=1)
+        away_m = np.maximum([self._distances_m, distances_m], OVER_POINT_M) - OVER_POINT_M
+        spare_s = np.maximum(elapsed_s - away_m.sum(axis=0) / self._most_mps, 0)
+        self._dwell_s += spare_s
+        self._watched |= (distances_m <= OVER_POINT_M) | ((spare_s > 0) & (elapsed_s <= WATCHED_GAP_S))
+        self.place, self._boot_s, self._distances_m = place, boot_s, distances_m
+
+    def see_item(self, index: int) -> None:
+        """The autopilot says that every item before this one is done."""
+        self.item = max(self.item, index)
+
+    def see_own_landing(self) -> None:
+        """It stands at its pad, disarmed by its mission. Disarming wipes the item counter."""
+        if self._spare_gap_s >= 0:
+            self.see_item(len(self._mission.items) - 1)
+
+    def newly_served(self) -> list[tuple[str, bool]]:
+        """Targets done since the last call, each with whether the drone was watched there."""
+        done = [
+            index
+            for index in self._open[: bisect.bisect_left(self._open, self.next_point)]
+            if self._dwell_s[index] > max(self._sortie.path[index].hover_s - HOVER_SLACK_S, 0)
+        ]
+        for index in done:
+            self._open.remove(index)
+        return [
+            (action.target, bool(self._watched[index]))
+            for index in done
+            for action in self._sortie.path[index].do
+            if action.target
+        ]

@@ -1,0 +1,213 @@
+"""From the pad to the order to launch: wait, check, upload, verify, confirm."""
+
+from __future__ import annotations
+
+import re
+
+import shapely
+
+from gcs.fences import breaches, plan_fence
+from gcs.flight import checks
+from gcs.flight.context import Context, Script, Seat, Stop, finish
+from gcs.flight.status import LaunchRequest, Level, Phase
+from gcs.missions import sortie_mission
+from mavlink_bridge import BridgeError, MissionItem, NoAnswer, Refused, Vehicle
+from mavlink_bridge.items import first_difference
+from planners import Sortie
+from planners.schedule import LAUNCH_GAP_S
+
+CONFIRMATION_WAIT_S = 1800.0
+SWAP_WAIT_S = 600.0  # on top of twice the planned turnaround
+VERIFIED_FOR_S = 20.0
+TWIN_WATCH_S = 1.5  # long enough to hear a second vehicle with the same system id
+MOST_FENCE_ITEMS = 1000
+
+
+class Preparation:
+    """Gets one sortie ready. `run` ends with the vehicle standing by, or raises `Stop`."""
+
+    def __init__(self, context: Context, seat: Seat, sortie: Sortie) -> None:
+        self._context, self._seat, self._sortie = context, seat, sortie
+        self._mission = sortie_mission(seat.drone, sortie)
+        self._flight = context.forecast(sortie)
+        self._warnings: list[str] = []
+        self._fence: list[MissionItem] = []
+        self._verified_s = 0.0
+        self._patience_s = context.patience_s
+        if flown := [s for s in context.history.plan.sorties_of(sortie.drone) if s.round < sortie.round]:
+            turnaround_s = seat.drone.turnaround_s(flown[-1].duration_s)
+            self._patience_s += SWAP_WAIT_S + 2 * turnaround_s
+
+    def run(self) -> Script[None]:
+        self._require(checks.review_sortie(self._context, self._seat, self._flight))
+        deadline_s = self._context.now_s + self._patience_s
+        try:
+            while True:
+                yield from self._until_ready(needs_clear_way=False)
+                try:
+                    yield from self._load()
+                    while not (yield from self._confirmed_and_verified()):
+                        pass
+                    return
+                except NoAnswer:  # the crew may have pulled the battery
+                    if self._vehicle.connected or self._context.now_s > deadline_s:
+                        raise
+        except BridgeError as error:
+            raise Stop(str(error)) from None
+        finally:
+            self._seat.request, self._seat.confirmed = None, False
+
+    @property
+    def _vehicle(self) -> Vehicle:
+        return self._context.fleet.vehicles[self._seat.sysid]
+
+    def _obstacle(self, needs_clear_way: bool = True) -> tuple[str, bool] | None:
+        """What is in the way of a launch, and whether it will pass by itself."""
+        context, seat = self._context, self._seat
+        vehicle = context.vehicle(seat)
+        if vehicle and vehicle.unfit:
+            raise Stop(f"system {seat.sysid} {vehicle.unfit}")
+        if vehicle and vehicle.connected and vehicle.telemetry.armed and not context.fleet.clash(seat.sysid):
+            raise Stop("it is armed, and not by this flight")
+        if reason := checks.why_not_ready(context, seat, self._flight):
+            return reason, False
+        if seat.held:
+            return "held on the ground until you resume it", False
+        if needs_clear_way and context.replanning:
+            return "a new plan is being made", True
+        if needs_clear_way and (reason := checks.why_not_clear(context, seat, self._vehicle, self._flight)):
+            return reason, "system" not in reason
+        return None
+
+    def _until_ready(self, needs_clear_way: bool) -> Script[None]:
+        context, seat = self._context, self._seat
+        since_s = said_s = context.now_s
+        said = ""
+        while (obstacle := self._obstacle(needs_clear_way)) or self._just_met():
+            reason, passes = obstacle or ("listening", True)
+            seat.phase, seat.detail = Phase.WAITING, reason
+            # Say each kind of reason once, not each change in its numbers.
+            if re.sub(r"\d", "", reason) != said and context.now_s - said_s > 0.5 and obstacle:
+                said, said_s = re.sub(r"\d", "", reason), context.now_s
+                context.say(seat, f"waiting: {reason}")
+            limit_s = CONFIRMATION_WAIT_S if seat.held else self._patience_s
+            since_s = context.now_s if passes else since_s
+            if context.now_s - since_s > limit_s:
+                raise Stop(f"gave up after {limit_s:.0f} s: {reason}")
+            yield
+
+    def _just_met(self) -> bool:
+        return self._context.now_s - self._vehicle.first_heard_s < TWIN_WATCH_S
+
+    def _load(self) -> Script[None]:
+        context, seat, vehicle = self._context, self._seat, self._vehicle
+        seat.phase, seat.detail = Phase.UPLOADING, f"round {self._sortie.round}"
+        yield from self._review_settings()
+        yield from self._load_fence()
+        yield from finish(vehicle.upload_mission(self._mission.items))
+        self._verified_s = context.now_s
+        count = len(self._mission.items)
+        context.say(seat, f"round {self._sortie.round} is uploaded and reads back equal ({count} items)")
+
+    def _review_settings(self) -> Script[None]:
+        self._seat.settings = yield from finish(self._vehicle.read_settings())
+        self._require(checks.review_settings(self._context, self._seat, self._vehicle, self._flight))
+
+    def _load_fence(self) -> Script[None]:
+        context, site, vehicle = self._context, self._context.site, self._vehicle
+        route = shapely.LineString(self._flight.points[:, :2])
+        try:
+            self._fence = yield from finish(vehicle.read_fence())
+        except Refused as refusal:
+            self._warn(f"it has no fence store: {refusal}")
+            return
+        existing, most_items = self._fence, MOST_FENCE_ITEMS
+        while site.zones or site.boundary:
+            fence = plan_fence(site, route, existing, most_items)
+            if first_difference(fence.items, existing):
+                if existing:
+                    was = [(item.command, item.params[0], item.lat, item.lon) for item in existing]
+                    context.journal.write("fence replaced", drone=self._seat.drone.id, was=was)
+                try:
+                    yield from finish(vehicle.upload_fence(fence.items))
+                except Refused:
+                    if len(fence.items) > most_items or not fence.items:
+                        raise
+                    most_items = len(fence.items) * 3 // 4  # it does not say how many would fit
+                    continue
+            self._fence = fence.items
+            if fence.left_out:
+                self._warn(f"its fence store is too small for {', '.join(fence.left_out)}")
+            break
+        assert self._seat.settings
+        if self._seat.settings.polygon_fence_on and breaches(site, route, self._fence):
+            raise Stop("the route breaches a fence that is stored on the vehicle")
+
+    def _confirmed_and_verified(self) -> Script[bool]:
+        """False if something came up on the way; a confirmation does not outlive that."""
+        context, seat, vehicle = self._context, self._seat, self._vehicle
+        seat.request, seat.confirmed = None, False
+        yield from self._until_ready(needs_clear_way=True)
+        seat.phase, seat.detail = Phase.READY, f"round {self._sortie.round}"
+        seat.confirmed = context.auto_confirm
+        if not seat.confirmed:
+            ticket = next(context.tickets)
+            seat.request = LaunchRequest(ticket, seat.drone.id, self._summary(), tuple(self._warnings))
+        asked_s = context.now_s
+        while not seat.confirmed or self._too_soon():
+            yield
+            if self._obstacle():
+                return False
+            if context.now_s - asked_s > CONFIRMATION_WAIT_S:
+                raise Stop(f"the launch was not confirmed within {CONFIRMATION_WAIT_S / 60:.0f} minutes")
+        seat.request = None
+        if context.now_s - self._verified_s > VERIFIED_FOR_S:
+            seat.detail = "reading the mission back again"
+            if not (yield from self._still_loaded()):
+                context.say(seat, "its mission or fence has changed since the upload", Level.WARNING)
+                yield from self._load()
+                return False
+        yield from finish(vehicle.stand_by())
+        while self._too_soon() and not self._obstacle():
+            yield
+        return not self._obstacle()
+
+    def _still_loaded(self) -> Script[bool]:
+        vehicle = self._vehicle
+        yield from self._review_settings()
+        if first_difference(self._mission.items, (yield from finish(vehicle.read_mission()))):
+            return False
+        if self._fence and first_difference(self._fence, (yield from finish(vehicle.read_fence()))):
+            return False
+        yield from finish(vehicle.rewind())
+        self._verified_s = self._context.now_s
+        return True
+
+    def _too_soon(self) -> bool:
+        fix = self._vehicle.telemetry.fix
+        wait_s = self._seat.not_before_boot_s - (fix.boot_s if fix else 0)
+        return 0 < wait_s <= LAUNCH_GAP_S  # more means that its clock has restarted
+
+    def _summary(self) -> str:
+        sortie, timeline = self._sortie, self._flight.timeline
+        share = self._vehicle.telemetry.battery_share or 0
+        left = share - timeline.energy_wh / self._seat.drone.battery_wh
+        frame = "the ground" if self._context.site.ground else "its pad"
+        return (
+            f"{sortie.name} (system {self._seat.sysid}): {len(sortie.targets)} targets, "
+            f"{timeline.duration_s / 60:.1f} min, {sortie.altitude_m:g} m above {frame}, "
+            f"battery {share:.0%} now and about {left:.0%} on landing"
+        )
+
+    def _require(self, findings: checks.Findings) -> None:
+        if findings.faults:
+            raise Stop("; ".join(findings.faults))
+        for warning in findings.warnings:
+            self._warn(warning)
+
+    def _warn(self, warning: str) -> None:
+        if warning not in self._warnings:
+            self._warnings.append(warning)
+        if warning not in self._seat.warned:
+            self._seat.warned.add(warning)
+            self._context.say(self._seat, warning, Level.WARNING)

@@ -1,0 +1,100 @@
+"""What has happened in a flight. The same records build it live and after a restart."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from planners import Plan, Sortie
+
+Record = dict[str, Any]
+Stored = Literal["sortie", "unknown", "way home"]  # which mission the vehicle holds
+
+
+@dataclass
+class Launch:
+    """A sortie from just before the order to arm until it is known to be over."""
+
+    sortie: Sortie
+    boot_s: float
+    battery_share: float
+    took_off: bool = False
+    stored: Stored = "sortie"
+    order: str | None = None
+
+    @property
+    def on_course(self) -> bool:
+        return self.stored == "sortie" and self.order in (None, "hold", "resume")
+
+
+@dataclass
+class History:
+    plan: Plan
+    served: dict[str, bool] = field(default_factory=dict)  # True if watched, not only reported
+    promised: set[str] = field(default_factory=set)
+    launches: dict[str, Launch] = field(default_factory=dict)
+    taken: set[tuple[str, int]] = field(default_factory=set)  # sorties of this plan that were begun
+    moved: set[str] = field(default_factory=set)  # drones that have left their first base
+    cut_short: dict[str, str] = field(default_factory=dict)  # until a replan or a retry
+    unfit: dict[str, str] = field(default_factory=dict)  # left out of a replan
+
+    def queue(self, drone: str) -> list[Sortie]:
+        return [s for s in self.plan.sorties_of(drone) if (drone, s.round) not in self.taken]
+
+    @property
+    def not_served(self) -> list[str]:
+        return sorted(self.promised - self.served.keys())
+
+    @property
+    def completed(self) -> bool:
+        all_flown = len(self.taken) == len(self.plan.sorties) and not self.launches
+        return all_flown and not self.not_served and not self.cut_short
+
+    @property
+    def flying(self) -> list[Sortie]:
+        """The sorties that are expected to be flown to their end."""
+        return [launch.sortie for launch in self.launches.values() if launch.on_course]
+
+    def adopt(self, plan: Plan, flying: list[str]) -> None:
+        """Go on with another plan. The drones in `flying` are on its first round."""
+        self.promised &= {target.id for target in plan.scenario.targets} | self.served.keys()
+        self.promised |= {name for sortie in plan.sorties for name in sortie.targets}
+        self.plan, self.taken = plan, {(drone, 1) for drone in flying}
+        self.moved, self.cut_short = self.moved & set(flying), {}
+        for drone in self.launches.keys() & flying:
+            self.launches[drone].sortie = plan.sorties_of(drone)[0]
+
+    def apply(self, record: Record) -> None:
+        drone = record.get("drone", "")
+        match record["event"]:
+            case "launching":
+                sortie = next(s for s in self.plan.sorties_of(drone) if s.round == record["round"])
+                self.launches[drone] = Launch(sortie, record["boot_s"], record["battery_share"])
+                self.taken.add((drone, sortie.round))
+                self.unfit.pop(drone, None)
+            case "not launched":
+                sortie = self.launches.pop(drone).sortie
+                if sortie in self.plan.sorties:
+                    self.taken.discard((drone, sortie.round))
+            case "took off":
+                self.launches[drone].took_off = True
+                self.moved.add(drone)
+            case "order":
+                self.launches[drone].order = record["order"]
+            case "stored":
+                self.launches[drone].stored = record["mission"]
+            case "served":
+                self.served[record["target"]] = record["watched"]
+            case "over":
+                sortie = self.launches.pop(drone).sortie
+                if record["problem"] and sortie in self.plan.sorties:
+                    self.cut_short[drone] = record["problem"]
+                if not record["at_pad"]:
+                    self.unfit[drone] = record["problem"]
+            case "stopped":
+                self.unfit[drone] = record["problem"]
+            case "grounded":
+                self.cut_short[drone] = record["problem"]
+            case "retry":
+                self.cut_short.pop(drone, None)
+                self.unfit.pop(drone, None)

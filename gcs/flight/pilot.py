@@ -1,0 +1,161 @@
+"""Takes one drone through its rounds."""
+
+from __future__ import annotations
+
+from gcs.flight.airborne import Airborne
+from gcs.flight.context import Context, Script, Seat, Stop
+from gcs.flight.ground import Preparation
+from gcs.flight.status import DroneStatus, Level, Order, Phase
+from mavlink_bridge import Vehicle
+from mavlink_bridge.telemetry import StatusText
+from planners import Sortie
+from planners.schedule import LAUNCH_GAP_S
+
+
+class Pilot:
+    def __init__(self, context: Context, seat: Seat) -> None:
+        self._context, self.seat, self._name = context, seat, seat.drone.id
+        self._airborne: Airborne | None = None
+        self._script: Script[None] | None = self._work()
+        # A sortie from before a restart claims its air before any other drone is looked at.
+        if self._name in context.history.launches:
+            self._airborne = Airborne(context, seat)
+
+    @property
+    def idle(self) -> bool:
+        return self._script is None
+
+    @property
+    def aloft(self) -> bool:
+        vehicle = self._context.vehicle(self.seat)
+        return self._airborne is not None or bool(vehicle and vehicle.telemetry.armed)
+
+    def step(self) -> None:
+        if vehicle := self._context.vehicle(self.seat):
+            self._read_reports(vehicle)
+        try:
+            if self._script:
+                next(self._script)
+        except StopIteration:
+            self._script = None
+        except Stop as stop:
+            self.stop(str(stop))
+
+    def order(self, order: Order, to_all: bool) -> None:
+        context, seat = self._context, self.seat
+        if order is Order.RETRY:
+            if seat.phase is Phase.STOPPED:
+                context.journal.write("retry", drone=self._name)
+                self.start_over()
+        elif self._airborne:
+            # A hold outlasts a landing that it came too late to stop.
+            seat.held = order is Order.HOLD
+            self._airborne.control.order(order, to_all)
+        elif self.aloft:
+            context.say(seat, f"{order} was not sent: this flight did not launch it", Level.WARNING)
+        elif order in (Order.HOLD, Order.RESUME):
+            seat.held = order is Order.HOLD
+        elif not self.idle:
+            context.say(seat, f"{order}: it is on the ground, and stays there")
+            self.stop(f"kept on the ground by the order to {order}", unfit=False)
+
+    def start_over(self) -> None:
+        """Take up the queue afresh. A sortie in the air is followed to its end first."""
+        if self._airborne is None:
+            self._abandon_script()
+            self.seat.phase, self.seat.detail, self._script = Phase.WAITING, "", self._work()
+
+    def status(self) -> DroneStatus:
+        seat, vehicle, history = self.seat, self._context.vehicle(self.seat), self._context.history
+        launch, queue = history.launches.get(self._name), history.queue(self._name)
+        sortie = launch.sortie if launch else queue[0] if queue else None
+        return DroneStatus(
+            id=self._name,
+            phase=seat.phase,
+            detail=seat.detail,
+            round=sortie.round if sortie else None,
+            connected=bool(vehicle and vehicle.connected),
+            aloft=self.aloft,
+            mode=vehicle.mode_name if vehicle else "",
+            fix=vehicle.telemetry.fix if vehicle else None,
+            battery_share=vehicle.telemetry.battery_share if vehicle else None,
+            planned_share=seat.planned_share,
+            request=seat.request if not seat.confirmed else None,
+        )
+
+    def _read_reports(self, vehicle: Vehicle) -> None:
+        reports = vehicle.telemetry.reports
+        while reports:
+            report = reports.popleft()
+            if not isinstance(report, StatusText):
+                if self._airborne and not vehicle.unfit:
+                    self._airborne.see(vehicle, report)
+            elif report.is_warning and report.text != self.seat.last_warning:
+                self.seat.last_warning = report.text
+                self._context.say(self.seat, f'the vehicle says "{report.text}"', Level.WARNING)
+
+    def _work(self) -> Script[None]:
+        history, seat = self._context.history, self.seat
+        if self._airborne:
+            yield from self._follow(self._airborne)
+        while self._name not in history.cut_short and (queue := history.queue(self._name)):
+            yield from self._fly(queue[0])
+        problem = history.cut_short.get(self._name) or history.unfit.get(self._name)
+        seat.phase, seat.detail = (Phase.STOPPED, problem) if problem else (Phase.DONE, "")
+
+    def _fly(self, sortie: Sortie) -> Script[None]:
+        context, seat = self._context, self.seat
+        first_refused_s = None
+        while sortie in context.history.queue(self._name):
+            yield from Preparation(context, seat, sortie).run()
+            airborne = self._launch(sortie)
+            if (yield from self._follow(airborne)):
+                return
+            # Vehicles often refuse for a passing reason, such as gyros that are still settling.
+            reason = airborne.control.refusal or "it did not take off"
+            first_refused_s = first_refused_s or context.now_s
+            if context.now_s - first_refused_s > context.patience_s:
+                raise Stop(reason)
+            context.say(seat, f"not launched: {reason}", Level.WARNING)
+
+    def _launch(self, sortie: Sortie) -> Airborne:
+        context, state = self._context, self._context.fleet.vehicles[self.seat.sysid].telemetry
+        assert state.fix
+        details = {"round": sortie.round, "boot_s": state.fix.boot_s, "battery_share": state.battery_share}
+        if not context.journal.write("launching", drone=self._name, **details):
+            context.journal.write("not launched", drone=self._name)
+            raise Stop(f"the journal cannot be written ({context.journal.trouble}), so nothing is launched")
+        for seat in context.seats.values():
+            self._pause(seat)
+        context.say(self.seat, f"launching round {sortie.round}")
+        self.seat.last_warning = ""
+        airborne = self._airborne = Airborne(context, self.seat)
+        airborne.control.launch()
+        return airborne
+
+    def _follow(self, airborne: Airborne) -> Script[bool]:
+        flown = yield from airborne.run()
+        self._airborne = None
+        self._pause(self.seat)
+        if not flown and airborne.interfered:
+            raise Stop("the launch was called off")
+        return flown
+
+    def _pause(self, seat: Seat) -> None:
+        vehicle = self._context.vehicle(seat)
+        if vehicle and vehicle.telemetry.fix:
+            seat.not_before_boot_s = vehicle.telemetry.fix.boot_s + LAUNCH_GAP_S
+
+    def stop(self, problem: str, unfit: bool = True) -> None:
+        self._abandon_script()
+        self.seat.phase, self.seat.detail = Phase.STOPPED, problem
+        self._context.journal.write("stopped" if unfit else "grounded", drone=self._name, problem=problem)
+        if unfit:
+            self._context.say(self.seat, f"stopped: {problem}", Level.ALERT)
+
+    def _abandon_script(self) -> None:
+        if self._script:
+            self._script.close()
+        if vehicle := self._context.vehicle(self.seat):
+            vehicle.cancel()
+        self._script = None

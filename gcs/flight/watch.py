@@ -1,0 +1,68 @@
+"""Warnings in flight: a battery that falls behind the plan, and a link that goes quiet."""
+
+from __future__ import annotations
+
+from gcs.flight.context import Context, Seat
+from gcs.flight.follower import Follower
+from gcs.flight.status import Level
+from mavlink_bridge.vehicle import LINK_LOST_S
+
+ROUNDING = 0.01
+FORECAST_SLACK = 0.03
+PRIOR_SHARE = 0.15  # early in a flight, the plan says more than a few percent of evidence
+OVERDUE_FACTOR, OVERDUE_S = 1.25, 20.0
+
+
+class BatteryWatch:
+    def __init__(self, context: Context, seat: Seat, follower: Follower, launch_share: float) -> None:
+        self._context, self._seat, self._follower = context, seat, follower
+        self._launch_share = launch_share
+        self._warned = self._in_reserve = False
+
+    def look(self, share: float, on_course: bool) -> None:
+        drone = self._seat.drone
+        planned = self._follower.planned_wh / drone.battery_wh
+        to_come = self._follower.forecast.timeline.energy_wh / drone.battery_wh - planned
+        self._seat.planned_share = self._launch_share - planned if on_course else None
+        used = self._launch_share - share - ROUNDING
+        on_landing = share - to_come * max((used + PRIOR_SHARE) / (planned + PRIOR_SHARE), 1)
+        if on_course and on_landing < drone.reserve - FORECAST_SLACK and not self._warned:
+            self._warned = True
+            self._context.say(
+                self._seat,
+                f"battery {share:.0%}, behind the plan: it would land with {max(on_landing, 0):.0%}, "
+                f"under its reserve of {drone.reserve:.0%}. Recall it.",
+                Level.ALERT,
+            )
+        if share < drone.reserve - FORECAST_SLACK and not self._in_reserve:
+            self._in_reserve = True
+            self._context.say(self._seat, f"battery {share:.0%}: it is using its reserve", Level.ALERT)
+
+
+class LinkWatch:
+    """A drone that is not heard flies on by itself, so it is given the time to come home."""
+
+    def __init__(self, context: Context, seat: Seat, follower: Follower) -> None:
+        self._context, self._seat, self._follower = context, seat, follower
+        self._began_s, self._silent = context.now_s, False
+        self._first_clocks: tuple[float, float] | None = None
+        self._clock_rate = 1.0  # above 1 on a sped-up simulator
+
+    def see_clock(self, boot_s: float) -> None:
+        self._first_clocks = self._first_clocks or (boot_s, self._context.now_s)
+        first_boot_s, first_s = self._first_clocks
+        if self._context.now_s - first_s > 1:
+            self._clock_rate = max((boot_s - first_boot_s) / (self._context.now_s - first_s), 1)
+
+    def given_up(self) -> bool:
+        context, vehicle = self._context, self._context.vehicle(self._seat)
+        silent_s = context.now_s - max(vehicle.telemetry.heard_s if vehicle else 0, self._began_s)
+        left_s = self._follower.forecast.timeline.duration_s - self._follower.plan_clock_s
+        if self._silent != (silent_s > LINK_LOST_S):
+            self._silent = not self._silent
+            if self._silent:
+                text = f"link lost; its mission ends at its pad in about {left_s:.0f} s"
+                context.say(self._seat, text, Level.ALERT)
+            else:
+                context.say(self._seat, "the link is back")
+        return silent_s > OVERDUE_FACTOR * left_s / self._clock_rate + OVERDUE_S

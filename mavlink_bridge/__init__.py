@@ -1,0 +1,42 @@
+"""Links, vehicles and mission transfer over MAVLink. It knows missions, not plans."""
+
+from mavlink_bridge.autopilots import Mode, Settings
+from mavlink_bridge.codec import signing_key
+from mavlink_bridge.errors import BridgeError, Interrupted, LinkError, NoAnswer, Refused
+from mavlink_bridge.fleet import Fleet
+from mavlink_bridge.items import (
+    MissionItem,
+    change_speed,
+    fence_polygon,
+    land,
+    take_picture,
+    takeoff,
+    waypoint,
+)
+from mavlink_bridge.tasks import Task
+from mavlink_bridge.telemetry import Fix
+from mavlink_bridge.transports import serial_ports
+from mavlink_bridge.vehicle import Vehicle
+
+__all__ = [
+    "BridgeError",
+    "Fix",
+    "Fleet",
+    "Interrupted",
+    "LinkError",
+    "MissionItem",
+    "Mode",
+    "NoAnswer",
+    "Refused",
+    "Settings",
+    "Task",
+    "Vehicle",
+    "change_speed",
+    "fence_polygon",
+    "land",
+    "serial_ports",
+    "signing_key",
+    "take_picture",
+    "takeoff",
+    "waypoint",
+]

@@ -1,0 +1,219 @@
+"""A simulated ArduCopter's modes, arming and mission. It flies the items that it holds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from enum import IntEnum
+
+from mavlink_bridge.dialect import Message, mav
+from mavlink_bridge.items import MissionItem, fence_shapes
+from mavlink_bridge.sim.fence import breached
+from mavlink_bridge.sim.airframe import STEP_S, Airframe, Manoeuvre
+from mavlink_bridge.sim.motion import Vector
+from mavlink_bridge.sim.spec import DEFAULT_PARAMETERS, HOME_ELEVATION_M, VOLTS, CopterSpec
+
+RTL_LOITER_S = 5.0
+SETTLE_S = 0.5  # the body trails the point that the controller steers it to
+LEAST_SWAP_S = 2.0
+
+
+class CopterMode(IntEnum):
+    STABILIZE = 0
+    ALT_HOLD = 2
+    AUTO = 3
+    GUIDED = 4
+    LOITER = 5
+    RTL = 6
+    LAND = 9
+    POSHOLD = 16
+    BRAKE = 17
+
+
+_ITEM_NAMES = {
+    mav.MAV_CMD_NAV_WAYPOINT: "WP",
+    mav.MAV_CMD_NAV_LOITER_TIME: "LoitTime",
+    mav.MAV_CMD_NAV_RETURN_TO_LAUNCH: "RTL",
+    mav.MAV_CMD_NAV_LAND: "Land",
+    mav.MAV_CMD_NAV_TAKEOFF: "Takeoff",
+    mav.MAV_CMD_DO_CHANGE_SPEED: "ChangeSpeed",
+    mav.MAV_CMD_DO_DIGICAM_CONTROL: "DigiCamCtrl",
+    mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST: "SetCamTrigDst",
+}
+KNOWN_COMMANDS = frozenset(_ITEM_NAMES)
+_NOT_ARMABLE = CopterMode.AUTO, CopterMode.RTL, CopterMode.LAND, CopterMode.BRAKE
+
+
+class Flight:
+    def __init__(self, spec: CopterSpec, send: Callable[[Message], None]) -> None:
+        self.spec, self._send = spec, send
+        self.parameters = DEFAULT_PARAMETERS | {
+            "SYSID_THISMAV": float(spec.sysid),
+            "BATT_CAPACITY": float(round(spec.battery_wh / VOLTS * 1000)),
+            **spec.parameters,
+        }
+        self.body = Airframe(spec, self.parameters)
+        self.mission: list[MissionItem] = []  # item 0 is never flown
+        self.fence: list[MissionItem] = []
+        self.home = Vector()
+        self.boot_s = 0.0
+        self.mode = CopterMode.STABILIZE
+        self.armed = False
+        self.seq = 0
+        self._manoeuvre: Manoeuvre | None = None
+        self._armed_s, self._swap_s = 0.0, math.inf
+
+    @property
+    def has_gps(self) -> bool:
+        return self.boot_s >= self.spec.boot_s * 0.45
+
+    @property
+    def has_estimate(self) -> bool:
+        return self.boot_s >= self.spec.boot_s
+
+    @property
+    def idling(self) -> bool:
+        """Armed on the ground with nothing to do, which ends in disarming."""
+        return self.armed and self.body.on_ground and self._manoeuvre is None
+
+    def say(self, text: str, severity: int = mav.MAV_SEVERITY_INFO) -> None:
+        self._send(mav.MAVLink_statustext_message(severity, text.encode()[:50]))
+
+    def step(self) -> None:
+        self.boot_s += STEP_S
+        running = self._manoeuvre
+        if running and next(running, "over") == "over" and self._manoeuvre is running:
+            self._manoeuvre = None
+        self.body.finish_step(self.armed)
+        if self.armed and not self.body.charge and self.mode != CopterMode.LAND:
+            self.say("Battery 1 is empty", mav.MAV_SEVERITY_CRITICAL)
+            self.set_mode(CopterMode.LAND)
+        if self.mode == CopterMode.AUTO and self.boot_s % 1 == 0 and self._outside_fence():
+            self.say("Fence Breached", mav.MAV_SEVERITY_WARNING)
+            self.set_mode(CopterMode.RTL)
+        if not self.armed and self.boot_s >= self._swap_s:
+            self.body.used_wh, self._swap_s = 0.0, math.inf
+
+    def arm(self) -> bool:
+        if self.armed:
+            return True
+        reasons = {
+            f"{self.mode.name} mode not armable": self.mode in _NOT_ARMABLE,
+            "AHRS: waiting for home": not self.has_gps,
+            "Need Position Estimate": self.has_gps and not self.has_estimate,
+            "Battery 1 is empty": not self.body.charge,
+        }
+        for reason in (reason for reason, holds in reasons.items() if holds):
+            self.say(f"Arm: {reason}", mav.MAV_SEVERITY_CRITICAL)
+        if not any(reasons.values()):
+            self.armed, self._armed_s, self.home = True, self.boot_s, self.body.position
+            self.say("Arming motors")
+        return self.armed
+
+    def disarm(self) -> bool:
+        if self.armed and self.body.on_ground:
+            flown_s = self.boot_s - self._armed_s
+            ground_s = self.spec.swap_s + self.spec.recharge_ratio * flown_s
+            self._swap_s = self.boot_s + max(ground_s, LEAST_SWAP_S)
+            self.armed, self._manoeuvre, self.seq = False, None, int(len(self.mission) > 1)
+            self.say("Disarming motors")
+        return not self.armed
+
+    def set_mode(self, number: int, start: bool = False) -> bool:
+        """Change mode. On the ground AUTO waits for the throttle, unless `start` overrules it."""
+        if number not in list(CopterMode):
+            return False
+        mode = CopterMode(number)
+        if mode == CopterMode.AUTO and not self._may_enter_auto():
+            return False
+        if mode == self.mode and (self._manoeuvre or not start):
+            return True
+        self.mode, self._manoeuvre = mode, None
+        if mode == CopterMode.AUTO:
+            self.body.speed_mps = None
+            self.seq = 1 if self.parameters["MIS_RESTART"] else max(self.seq, 1)
+        if self.armed and (start or not self.body.on_ground):
+            scripts = {CopterMode.AUTO: self._auto, CopterMode.RTL: self._rtl, CopterMode.LAND: self._land}
+            self._manoeuvre = self._from_rest(scripts.get(mode))
+        return True
+
+    def go_to_item(self, seq: int) -> bool:
+        if not 0 <= seq < len(self.mission):
+            return False
+        self.seq = max(seq, 1)
+        if self.mode == CopterMode.AUTO and self.armed and not self.body.on_ground:
+            self._manoeuvre = self._from_rest(self._auto)
+        return True
+
+    def _outside_fence(self) -> bool:
+        values, position = self.parameters, self.body.position
+        kinds = int(values["FENCE_TYPE"]) if values["FENCE_ENABLE"] and not self.body.on_ground else 0
+        return bool(
+            (kinds & 1 and position.up > values["FENCE_ALT_MAX"])
+            or (kinds & 2 and math.dist(position[:2], self.home[:2]) > values["FENCE_RADIUS"])
+            or (kinds & 4 and breached(self.body, fence_shapes(self.fence)))
+        )
+
+    def _may_enter_auto(self) -> bool:
+        moves = [item.command for item in self.mission[max(self.seq, 1) :] if _is_navigation(item)]
+        if self.armed and self.body.on_ground and moves[:1] != [mav.MAV_CMD_NAV_TAKEOFF]:
+            self.say("Auto: Missing Takeoff Cmd", mav.MAV_SEVERITY_CRITICAL)
+            return False
+        return len(self.mission) > 1
+
+    def _from_rest(self, script: Callable[[], Manoeuvre] | None) -> Manoeuvre:
+        yield from self.body.stop()
+        if script:
+            yield from script()
+
+    def _auto(self) -> Manoeuvre:
+        while self.armed and self.seq < len(self.mission):
+            item = self.mission[self.seq]
+            self.say(f"Mission: {self.seq} {_ITEM_NAMES[item.command]}")
+            yield from self._perform(item)
+            if not self.armed:
+                return  # a landing ends with no word that its item was reached
+            self.seq += 1
+            # Items that take no time overwrite the report of the one before them.
+            if self.seq >= len(self.mission) or _is_navigation(self.mission[self.seq]):
+                self._send(mav.MAVLink_mission_item_reached_message(self.seq - 1))
+        self.seq = len(self.mission) - 1
+
+    def _perform(self, item: MissionItem) -> Manoeuvre:
+        body = self.body
+        if item.command == mav.MAV_CMD_DO_CHANGE_SPEED and item.params[1] > 0:
+            body.speed_mps = item.params[1]
+        elif item.command == mav.MAV_CMD_NAV_TAKEOFF:
+            yield from body.climb_to(self._goal(item, body.position).up)
+        elif item.command == mav.MAV_CMD_NAV_RETURN_TO_LAUNCH:
+            yield from self._rtl()
+        elif item.command == mav.MAV_CMD_NAV_LAND:
+            yield from body.fly_to(self._goal(item, body.position)._replace(up=body.position.up))
+            yield from self._land()
+        elif _is_navigation(item):
+            goal, hold_s = self._goal(item, body.position), item.params[0]
+            later = [each for each in self.mission[self.seq + 1 :] if _is_navigation(each)]
+            blends = not hold_s and later and later[0].command == mav.MAV_CMD_NAV_WAYPOINT
+            yield from body.fly_to(goal, self._goal(later[0], goal) if blends else None)
+            yield from body.wait(hold_s + SETTLE_S * bool(hold_s))
+            self.say(f"Reached command #{self.seq}")
+
+    def _goal(self, item: MissionItem, present: Vector) -> Vector:
+        up_m = item.z - HOME_ELEVATION_M * (item.frame == mav.MAV_FRAME_GLOBAL) if item.z else present.up
+        return self.body.point(item.lat, item.lon, up_m) if item.x or item.y else present._replace(up=up_m)
+
+    def _rtl(self) -> Manoeuvre:
+        body = self.body
+        least_m = body.position.up + self.parameters["RTL_CLIMB_MIN"] / 100
+        yield from body.climb_to(max(least_m, self.parameters["RTL_ALT"] / 100))
+        yield from body.fly_to(self.home._replace(up=body.position.up))
+        yield from body.wait(RTL_LOITER_S)
+        yield from self._land()
+
+    def _land(self) -> Manoeuvre:
+        yield from self.body.descend()
+        self.disarm()
+
+
+def _is_navigation(item: MissionItem) -> bool:
+    return bool(item.command <= mav.MAV_CMD_NAV_LAST)
