@@ -19,7 +19,9 @@ def why_no_window() -> str | None:
     if not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         return "there is no display."
     try:
-        probe = subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, text=True, timeout=60)
+        probe = subprocess.run(
+            [sys.executable, "-c", _PROBE], capture_output=True, text=True, timeout=60
+        )
     except subprocess.TimeoutExpired:
         return "the display does not answer."
     if probe.returncode == 0:
@@ -29,7 +31,9 @@ def why_no_window() -> str | None:
 
 def explain(qt_errors: str, linker_report: str) -> str:
     """Why Qt did not start, from what it and `ldd` said."""
-    missing = re.findall(r"(lib[\w.+-]+\.so\.\d+)(?: => not found|: cannot open)", qt_errors + linker_report)
+    missing = re.findall(
+        r"(lib[\w.+-]+\.so\.\d+)(?: => not found|: cannot open)", qt_errors + linker_report
+    )
     if "could not connect to display" in qt_errors:
         return f"the display {os.environ.get('DISPLAY', '')} does not answer."
     if not missing and "xcb-cursor" in qt_errors:

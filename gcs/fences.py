@@ -19,18 +19,24 @@ class Fence:
     left_out: list[str]
 
 
-def plan_fence(site: Site, route: Geometry, existing: Sequence[MissionItem], most_items: int) -> Fence:
+def plan_fence(
+    site: Site, route: Geometry, existing: Sequence[MissionItem], most_items: int
+) -> Fence:
     """The fence for a route: the nearest zones first, as many as fit.
 
     The vehicle's own circles, return point and (with no boundary) inclusion polygons stay.
     """
-    items = [item for shape in fence_shapes(existing) if _stays(site, shape) for item in shape.items]
+    items = [
+        item for shape in fence_shapes(existing) if _stays(site, shape) for item in shape.items
+    ]
     wanted = [(f"zone {name}", zone, False) for name, zone in site.zones.items()]
     if site.boundary is not None:
         # Autopilots intersect their inclusion polygons, so only the part that is flown in goes up.
         own = min(shapely.get_parts(site.boundary), key=route.distance)
         wanted.append(("the boundary", shapely.Polygon(own.exterior), True))
-        wanted += [("a hole in the boundary", shapely.Polygon(ring), False) for ring in own.interiors]
+        wanted += [
+            ("a hole in the boundary", shapely.Polygon(ring), False) for ring in own.interiors
+        ]
     left_out = []
     for name, shape, inclusion in sorted(wanted, key=lambda w: w[1].boundary.distance(route)):
         polygons = [
@@ -52,7 +58,9 @@ def breaches(site: Site, route: Geometry, fence: Sequence[MissionItem]) -> bool:
         xy = site.frame.xys(shape.items)
         if shape.inclusion is None or (shape.radius_m is None and len(xy) < 3):
             continue
-        area = shapely.Point(xy[0]).buffer(shape.radius_m) if shape.radius_m else shapely.Polygon(xy)
+        area = (
+            shapely.Point(xy[0]).buffer(shape.radius_m) if shape.radius_m else shapely.Polygon(xy)
+        )
         area = shapely.make_valid(area)
         if not area.covers(route) if shape.inclusion else area.intersects(route):
             return True
@@ -70,7 +78,9 @@ def _coarser(shape: Geometry, inclusion: bool, margin_m: float) -> Geometry:
     slack_m = margin_m / 4
     if not slack_m or shapely.get_num_coordinates(shape) <= 16:
         return shape
-    simple = shape.simplify(slack_m).buffer(-slack_m if inclusion else slack_m, join_style="mitre", mitre_limit=1.5)
+    simple = shape.simplify(slack_m).buffer(
+        -slack_m if inclusion else slack_m, join_style="mitre", mitre_limit=1.5
+    )
     fewer = 0 < shapely.get_num_coordinates(simple) < shapely.get_num_coordinates(shape)
     return simple if fewer and (not inclusion or simple.geom_type == "Polygon") else shape
 

@@ -12,7 +12,9 @@ FLIGHTS_FOLDER = "sortie-flights"
 
 
 def data_folder() -> Path:
-    return Path(os.environ.get("SORTIE_HOME") or platformdirs.user_data_dir("sortie", appauthor=False))
+    return Path(
+        os.environ.get("SORTIE_HOME") or platformdirs.user_data_dir("sortie", appauthor=False)
+    )
 
 
 def flights_folder(plan_path: Path | None = None) -> Path:

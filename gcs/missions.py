@@ -26,7 +26,10 @@ def mission_items(plan: Plan, sortie: Sortie) -> list[MissionItem]:
 
 def sortie_mission(drone: Drone, sortie: Sortie) -> Mission:
     first, last, altitudes_m = sortie.path[0], sortie.path[-1], sortie.altitudes_m
-    items = [bridge.takeoff(first.lat, first.lon, altitudes_m[0]), bridge.change_speed(drone.cruise_mps)]
+    items = [
+        bridge.takeoff(first.lat, first.lon, altitudes_m[0]),
+        bridge.change_speed(drone.cruise_mps),
+    ]
     item_of_point = []
     for index, (point, altitude_m) in enumerate(zip(sortie.path, altitudes_m, strict=True)):
         if index == 0 and not point.do and not point.hover_s:

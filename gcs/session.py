@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ from pathlib import Path
 from gcs.flight import Journal
 from gcs.flight.journal import find_flight
 from gcs.simulation import simulator_for
-from mavlink_bridge import Fleet
+from mavlink_bridge import Fleet, signing_key
 from mavlink_bridge.sim import RadioSpec
 from planners import InputError, Plan
 
@@ -30,6 +31,12 @@ class Connection:
         return not self.links
 
 
+def signing_key_from_environment() -> bytes | None:
+    """Not a flag, since other users of a computer can read command lines."""
+    passphrase = os.environ.get("SORTIE_SIGNING_PASSPHRASE")
+    return signing_key(passphrase) if passphrase else None
+
+
 @contextmanager
 def open_flight(
     plan: Plan, connection: Connection, flights: Path, *, source: str = "", fresh: bool = False
@@ -39,7 +46,9 @@ def open_flight(
         links, key = connection.links, connection.signing_key
         journal = None
         if connection.simulated:
-            simulator = simulator_for(plan, speedup=connection.speedup, radio=connection.radio, signing_key=key)
+            simulator = simulator_for(
+                plan, speedup=connection.speedup, radio=connection.radio, signing_key=key
+            )
             links = list(stack.enter_context(simulator).urls.values())
         elif found := find_flight(flights, plan, source, real_only=True):
             folder, newest = found

@@ -21,7 +21,9 @@ def simulator_for(
     signing_key: bytes | None = None,
 ) -> Simulator:
     """A simulator with each drone of the plan on its pad. Use it in a `with` block."""
-    return Simulator(copter_specs(plan), speedup=speedup, port=port, radio=radio, signing_key=signing_key)
+    return Simulator(
+        copter_specs(plan), speedup=speedup, port=port, radio=radio, signing_key=signing_key
+    )
 
 
 def copter_specs(plan: Plan) -> list[CopterSpec]:
@@ -31,7 +33,11 @@ def copter_specs(plan: Plan) -> list[CopterSpec]:
         angle = math.radians(wind.from_deg)
         wind_mps = -wind.speed_mps * math.sin(angle), -wind.speed_mps * math.cos(angle)
     # Set up as a careful operator would. Ideal routes touch the zones, so they get no fence.
-    safeguards = {"FENCE_ENABLE": float(not scenario.ideal), "FENCE_TYPE": 4.0, "BATT_FS_LOW_ACT": 1.0}
+    safeguards = {
+        "FENCE_ENABLE": float(not scenario.ideal),
+        "FENCE_TYPE": 4.0,
+        "BATT_FS_LOW_ACT": 1.0,
+    }
     specs = []
     for drone in settled_drones(plan):
         pad = drone.pad or scenario.base(drone.base)
@@ -51,7 +57,8 @@ def copter_specs(plan: Plan) -> list[CopterSpec]:
                 swap_s=drone.swap_s,
                 recharge_ratio=drone.recharge_ratio,
                 mission_capacity=drone.max_mission_items,
-                parameters=safeguards | {name: getattr(drone, key) / unit for name, (key, unit) in parameters},
+                parameters=safeguards
+                | {name: getattr(drone, key) / unit for name, (key, unit) in parameters},
             )
         )
     return specs

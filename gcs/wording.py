@@ -14,11 +14,19 @@ SORTIE_COLUMNS = "Drone", "Round", "Targets", "Start", "Time", "Height", "Batter
 
 def clock(seconds: float) -> str:
     minutes, seconds = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}" if minutes >= 60 else f"{minutes}:{seconds:02}"
+    return (
+        f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        if minutes >= 60
+        else f"{minutes}:{seconds:02}"
+    )
 
 
 def height_frame(plan: Plan) -> str:
-    return "above ground" if plan.scenario.terrain and not plan.scenario.ideal else "above pad"
+    return (
+        "above the ground"
+        if plan.scenario.terrain and not plan.scenario.ideal
+        else "above the take-off point"
+    )
 
 
 def sortie_row(plan: Plan, sortie: Sortie) -> tuple[str, ...]:
@@ -28,7 +36,7 @@ def sortie_row(plan: Plan, sortie: Sortie) -> tuple[str, ...]:
         str(len(sortie.targets)),
         clock(sortie.start_s),
         clock(sortie.duration_s),
-        f"{sortie.altitude_m:g} m {height_frame(plan)}",
+        f"{sortie.altitude_m:g} m",
         f"{sortie.energy_wh / plan.scenario.drone(sortie.drone).battery_wh:.0%}",
     )
 
@@ -52,4 +60,8 @@ def flight_headline(report: Report) -> str:
     served = f"{len(report.served)} of {counted(len(report.served) + len(report.not_served), 'target')} served"
     if report.not_planned:
         served += f", and {len(report.not_planned)} more that the plan could not include"
-    return f"Flight complete: {served}." if report.completed else f"The flight did not complete: {served}."
+    return (
+        f"Flight complete: {served}."
+        if report.completed
+        else f"The flight did not complete: {served}."
+    )

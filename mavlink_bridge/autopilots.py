@@ -84,7 +84,13 @@ class ArduCopter(Autopilot):
     bytewise_parameters = False
     estimator_message = mav.MAVLINK_MSG_ID_EKF_STATUS_REPORT
     # BRAKE, not LOITER: LOITER obeys a throttle stick that rests at the bottom.
-    modes: ClassVar = {Mode.MISSION: 3, Mode.STANDBY: 4, Mode.RETURN: 6, Mode.LAND: 9, Mode.HOLD: 17}
+    modes: ClassVar = {
+        Mode.MISSION: 3,
+        Mode.STANDBY: 4,
+        Mode.RETURN: 6,
+        Mode.LAND: 9,
+        Mode.HOLD: 17,
+    }
     mode_names: ClassVar = {
         number: entry.name.removeprefix("COPTER_MODE_")
         for number, entry in mav.enums["COPTER_MODE"].items()
@@ -121,7 +127,9 @@ class ArduCopter(Autopilot):
             fence_radius_m=get("FENCE_RADIUS") if fences & 2 else None,
             fence_ceiling_m=get("FENCE_ALT_MAX") if fences & 1 else None,
             abandons_on_link_loss=not carries_on if "FS_GCS_ENABLE" in values else None,
-            battery_failsafe_on=bool(get("BATT_FS_LOW_ACT")) if "BATT_FS_LOW_ACT" in values else None,
+            battery_failsafe_on=bool(get("BATT_FS_LOW_ACT"))
+            if "BATT_FS_LOW_ACT" in values
+            else None,
             resume_restarts_mission=bool(get("MIS_RESTART")),
             battery_mah=get("BATT_CAPACITY"),
             motion=self._motion(values),
@@ -180,7 +188,9 @@ class Px4(Autopilot):
             fence_radius_m=(get("GF_MAX_HOR_DIST") or None) if acts else None,
             fence_ceiling_m=(get("GF_MAX_VER_DIST") or None) if acts else None,
             abandons_on_link_loss=bool(get("NAV_DLL_ACT")) if "NAV_DLL_ACT" in values else None,
-            battery_failsafe_on=bool(get("COM_LOW_BAT_ACT")) if "COM_LOW_BAT_ACT" in values else None,
+            battery_failsafe_on=bool(get("COM_LOW_BAT_ACT"))
+            if "COM_LOW_BAT_ACT" in values
+            else None,
             battery_mah=get("BAT1_CAPACITY"),
             motion=self._motion(values),
         )

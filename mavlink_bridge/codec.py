@@ -28,7 +28,9 @@ class Codec:
             signing.secret_key, signing.sign_outgoing = key, True
             signing.timestamp = int((time.time() - SIGNING_EPOCH_S) * 100_000)
             # A radio reports on itself, and has no key.
-            signing.allow_unsigned_callback = lambda _, kind: kind == mav.MAVLINK_MSG_ID_RADIO_STATUS
+            signing.allow_unsigned_callback = lambda _, kind: (
+                kind == mav.MAVLINK_MSG_ID_RADIO_STATUS
+            )
 
     @property
     def bad_signatures(self) -> int:

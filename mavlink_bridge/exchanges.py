@@ -151,7 +151,9 @@ class Command(Exchange[None]):
             return []
         confirmation, self._copies = min(self._copies, 255), self._copies + 1
         return [
-            mav.MAVLink_command_long_message(*self._target, self._command, confirmation, *self._params)
+            mav.MAVLink_command_long_message(
+                *self._target, self._command, confirmation, *self._params
+            )
         ]
 
 

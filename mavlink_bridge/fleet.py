@@ -17,7 +17,7 @@ from mavlink_bridge.errors import LinkError, NoAnswer
 from mavlink_bridge.tasks import Task
 from mavlink_bridge.tlog import TlogWriter
 from mavlink_bridge.transports import Transport, open_transport, wait_readable
-from mavlink_bridge.vehicle import LINK_LOST_S, Vehicle
+from mavlink_bridge.vehicle import LINK_LOST_S, Vehicle, is_autopilot
 
 T = TypeVar("T")
 
@@ -112,7 +112,9 @@ class Fleet:
     def why_silent(self, sysid: int | None = None) -> str:
         """What is known about a system, or any vehicle at all, that has not been heard."""
         clues = [f"{k.url}: {k.transport.trouble}" for k in self._links if k.transport.trouble]
-        clues += [f"{k.url}: frames fail the signature" for k in self._links if k.codec.bad_signatures]
+        clues += [
+            f"{k.url}: frames fail the signature" for k in self._links if k.codec.bad_signatures
+        ]
         if others := sorted(self.vehicles.keys() - {sysid}):
             clues.append(f"heard: system {', '.join(map(str, others))}")
         who = "any vehicle" if sysid is None else f"system {sysid}"
@@ -150,13 +152,7 @@ class Fleet:
         for transport in self._forward:
             transport.write(frame)
         sysid = message.get_srcSystem()
-        # Gimbals, companions and other stations send heartbeats too.
-        is_autopilot = (
-            message.get_type() == "HEARTBEAT"
-            and message.autopilot != mav.MAV_AUTOPILOT_INVALID
-            and message.type != mav.MAV_TYPE_GCS
-        )
-        if is_autopilot and sysid not in self.vehicles:
+        if sysid not in self.vehicles and is_autopilot(message):
             self.vehicles[sysid] = Vehicle(message, partial(self._send, sysid), now_s)
             self._routes[sysid] = link
         vehicle = self.vehicles.get(sysid)

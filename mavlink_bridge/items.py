@@ -58,7 +58,9 @@ def plain_frame(frame: int) -> int:
     return int(_PLAIN_FRAMES.get(frame, frame))
 
 
-def _placed(command: int, lat: float, lon: float, altitude_m: float, param1: float = 0) -> MissionItem:
+def _placed(
+    command: int, lat: float, lon: float, altitude_m: float, param1: float = 0
+) -> MissionItem:
     x, y = round(lat * 1e7), round(lon * 1e7)
     # ArduPilot reads position 0, 0 as "stay where you are".
     frame = mav.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT

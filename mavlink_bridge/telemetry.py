@@ -13,7 +13,9 @@ FASTEST_MPS = 40.0
 GPS_NOISE_M = 3.0
 LATE_WINDOW_S = 1.0
 CLASH_MEMORY_S = 10.0
-_ESTIMATE_GOOD = mav.EKF_ATTITUDE | mav.EKF_VELOCITY_HORIZ | mav.EKF_POS_HORIZ_ABS | mav.EKF_POS_VERT_ABS
+_ESTIMATE_GOOD = (
+    mav.EKF_ATTITUDE | mav.EKF_VELOCITY_HORIZ | mav.EKF_POS_HORIZ_ABS | mav.EKF_POS_VERT_ABS
+)
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,9 @@ class Telemetry:
             percent, millivolts = message.battery_remaining, message.voltage_battery
             self.battery_share = percent / 100 if percent >= 0 else None
             self.battery_volts = millivolts / 1e3 if 0 < millivolts < 0xFFFF else None
-            failing = message.onboard_control_sensors_enabled & ~message.onboard_control_sensors_health
+            failing = (
+                message.onboard_control_sensors_enabled & ~message.onboard_control_sensors_health
+            )
             self.prearm_ok = not failing & mav.MAV_SYS_STATUS_PREARM_CHECK
         elif name == "GPS_RAW_INT":
             self.gps_fix_type, self.satellites = message.fix_type, message.satellites_visible

@@ -98,9 +98,13 @@ class Download(Exchange[list[MissionItem]]):
         if len(self._items) != self._count:
             return self._request()
         self._finish(self._items)
-        return [mav.MAVLink_mission_ack_message(*self._target, mav.MAV_MISSION_ACCEPTED, self._kind)]
+        return [
+            mav.MAVLink_mission_ack_message(*self._target, mav.MAV_MISSION_ACCEPTED, self._kind)
+        ]
 
     def _request(self) -> list[Message]:
         if self._count is None:
             return [mav.MAVLink_mission_request_list_message(*self._target, self._kind)]
-        return [mav.MAVLink_mission_request_int_message(*self._target, len(self._items), self._kind)]
+        return [
+            mav.MAVLink_mission_request_int_message(*self._target, len(self._items), self._kind)
+        ]

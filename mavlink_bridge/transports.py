@@ -252,14 +252,18 @@ def open_transport(url: str) -> Transport:
             return _open_serial(url)
         host, _, port = rest.rpartition(":")
         if not (port.isascii() and port.isdigit() and 0 < int(port) < 65536) or "/" in host:
-            raise LinkError(f"link {url}: needs a port from 1 to 65535, as in {scheme}:{LOOPBACK}:5760")
+            raise LinkError(
+                f"link {url}: needs a port from 1 to 65535, as in {scheme}:{LOOPBACK}:5760"
+            )
         address = socket.gethostbyname(host or LOOPBACK), int(port)
         if scheme.startswith("tcp"):
             return TcpClient(address) if scheme == "tcp" else TcpServer(address)
         return Udp(address, listen=scheme in ("udp", "udpin"), broadcast=scheme == "udpbcast")
     except (OSError, ValueError) as error:
         code = getattr(error, "errno", None)
-        cause = os.strerror(code) if code and code > 0 else getattr(error, "strerror", None) or error
+        cause = (
+            os.strerror(code) if code and code > 0 else getattr(error, "strerror", None) or error
+        )
         raise LinkError(f"link {url}: cannot be opened: {cause}") from None
 
 

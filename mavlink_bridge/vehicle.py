@@ -41,6 +41,15 @@ _WORTH_RETRYING = (
 )
 
 
+def is_autopilot(message: Message) -> bool:
+    """Whether this is a vehicle's heartbeat. Gimbals, companions and stations send them too."""
+    return bool(
+        message.get_type() == "HEARTBEAT"
+        and message.autopilot != mav.MAV_AUTOPILOT_INVALID
+        and message.type != mav.MAV_TYPE_GCS
+    )
+
+
 class Vehicle:
     """Every order returns a `Task` and replaces the one before it. It owns no socket or clock."""
 
@@ -256,7 +265,9 @@ class Vehicle:
                 if difference is None:
                     return
                 what = "fence" if kind == FENCE else "mission"
-                raise Refused(f"the {what} reads back wrongly ({difference})", mav.MAV_MISSION_ERROR)
+                raise Refused(
+                    f"the {what} reads back wrongly ({difference})", mav.MAV_MISSION_ERROR
+                )
             except Refused as refusal:
                 if not attempts_left or refusal.code not in _WORTH_RETRYING:
                     raise

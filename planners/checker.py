@@ -99,7 +99,9 @@ def _vehicle(site: Site, sortie: Sortie, flight: Forecast) -> Iterator[str]:
         yield f"needs {items:.0f} mission items, but the autopilot holds {drone.max_mission_items}"
     if drone.radio_range_m:
         base = site.frame.xy(site.scenario.base(drone.base))
-        far_m = math.hypot(np.linalg.norm(flight.points[:, :2] - base, axis=1).max(), sortie.altitude_m)
+        far_m = math.hypot(
+            np.linalg.norm(flight.points[:, :2] - base, axis=1).max(), sortie.altitude_m
+        )
         if far_m > drone.radio_range_m + SLACK_M:
             yield f"goes {far_m:.0f} m from its base; the radio reaches {drone.radio_range_m:g} m"
 

@@ -128,7 +128,9 @@ class FieldModel(FlightModel):
         return Cost(cruise_s + move.ramp_s, energy_wh + lift_wh)
 
     def hold_s(self, hover_s: ArrayLike) -> Floats:
-        return np.asarray(np.ceil(np.asarray(hover_s, dtype=float)))  # ArduPilot keeps whole seconds
+        return np.asarray(
+            np.ceil(np.asarray(hover_s, dtype=float))
+        )  # ArduPilot keeps whole seconds
 
     def turns(self, before: Floats, after: Floats, hold_s: ArrayLike) -> Cost:
         one, two = self._profile(before), self._profile(after)
@@ -152,7 +154,9 @@ class FieldModel(FlightModel):
         slow_m = min(self.altitude_m, drone.land_slow_m)
         fast_mps = max(drone.descent_mps, drone.land_mps)
         descent_s = (self.altitude_m - slow_m) / fast_mps + slow_m / drone.land_mps
-        ramp_s = (fast_mps if self.altitude_m > slow_m else drone.land_mps) / drone.vertical_accel_mps2
+        ramp_s = (
+            fast_mps if self.altitude_m > slow_m else drone.land_mps
+        ) / drone.vertical_accel_mps2
         return self._hovering(PAD_HOLD_S + descent_s + ramp_s + drone.shutdown_s)
 
     def _profile(self, deltas: Floats) -> _Profile:

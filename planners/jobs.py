@@ -32,7 +32,9 @@ class InspectJob(Model):
     @model_validator(mode="after")
     def _a_weight_for_each_round(self) -> Self:
         if isinstance(self.weights, tuple) and len(self.weights) < self.rounds:
-            raise ValueError(f"weights lists {len(self.weights)} rounds, but rounds is {self.rounds}")
+            raise ValueError(
+                f"weights lists {len(self.weights)} rounds, but rounds is {self.rounds}"
+            )
         return self
 
     @property

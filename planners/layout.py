@@ -172,7 +172,9 @@ def _height_limits(scenario: Scenario, drone: Drone) -> tuple[float, float, str]
     low_m = drone.altitude_m
     swath_m = getattr(scenario.job, "swath_m", None)
     if swath_m and scenario.areas and drone.camera_fov_deg:
-        low_m = max(low_m, math.ceil(swath_m / 2 / math.tan(math.radians(drone.camera_fov_deg / 2))))
+        low_m = max(
+            low_m, math.ceil(swath_m / 2 / math.tan(math.radians(drone.camera_fov_deg / 2)))
+        )
         if low_m > high_m:
             raise InputError(
                 f"{place}.camera_fov_deg: the camera sees a swath of {swath_m:g} m only from "

@@ -40,7 +40,11 @@ def schedule(problem: Problem, routes: Sequence[Route]) -> list[Sortie]:
 
 
 def _first_clear_s(
-    problem: Problem, route: Route, track: Track, start_s: float, launched: list[tuple[Sortie, Track]]
+    problem: Problem,
+    route: Route,
+    track: Track,
+    start_s: float,
+    launched: list[tuple[Sortie, Track]],
 ) -> float:
     """Wait until each earlier sortie has left the last place that this one comes near.
 

@@ -1,6 +1,5 @@
 """`sortie sim`, `sortie fly` and `sortie replan`."""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,38 +13,50 @@ if TYPE_CHECKING:
 
 Speedup = Annotated[
     float | None,
-    typer.Option(metavar="X", min=0.1, max=1000, callback=finite, help="Run the simulator X times as fast."),
+    typer.Option(
+        metavar="X", min=0.1, max=1000, callback=finite, help="Run the simulator X times as fast."
+    ),
 ]
 Loss = Annotated[
     float | None,
-    typer.Option(metavar="P", min=0, max=1, callback=finite, help="The share of packets lost each way."),
+    typer.Option(
+        metavar="P", min=0, max=1, callback=finite, help="The share of packets lost each way."
+    ),
 ]
 Flights = Annotated[
-    Path | None, typer.Option(metavar="FOLDER", help="Where flights are kept [default: beside the plan].")
+    Path | None,
+    typer.Option(metavar="FOLDER", help="Where flights are kept [default: beside the plan]."),
 ]
 Links = Annotated[
     list[str] | None,
-    typer.Option("--link", metavar="URL", help="Such as tcp:127.0.0.1:5760 or /dev/ttyUSB0,57600. Repeatable."),
+    typer.Option(
+        "--link",
+        metavar="URL",
+        help="Such as tcp:127.0.0.1:5760 or /dev/ttyUSB0,57600. Repeatable.",
+    ),
 ]
-
-
-def signing_key_from_environment() -> bytes | None:
-    """Not a flag, since other users of a computer can read command lines."""
-    from mavlink_bridge import signing_key
-
-    passphrase = os.environ.get("SORTIE_SIGNING_PASSPHRASE")
-    return signing_key(passphrase) if passphrase else None
 
 
 def sim(
     plan: PlanFile,
-    port: Annotated[int, typer.Option(metavar="P", min=0, max=65535, help="The first port; 0 takes any.")] = 5760,
+    port: Annotated[
+        int, typer.Option(metavar="P", min=0, max=65535, help="The first port; 0 takes any.")
+    ] = 5760,
     speedup: Speedup = None,
     loss: Loss = None,
-    duplicate: Annotated[float, typer.Option(metavar="P", min=0, max=1, callback=finite, help="The share sent twice.")] = 0,
-    reorder: Annotated[float, typer.Option(metavar="P", min=0, max=1, callback=finite, help="The share overtaken.")] = 0,
-    delay: Annotated[float, typer.Option(metavar="S", min=0, callback=finite, help="Seconds of delay each way.")] = 0,
-    baud: Annotated[int | None, typer.Option(metavar="N", min=300, help="Limit each link, as 57600.")] = None,
+    duplicate: Annotated[
+        float,
+        typer.Option(metavar="P", min=0, max=1, callback=finite, help="The share sent twice."),
+    ] = 0,
+    reorder: Annotated[
+        float, typer.Option(metavar="P", min=0, max=1, callback=finite, help="The share overtaken.")
+    ] = 0,
+    delay: Annotated[
+        float, typer.Option(metavar="S", min=0, callback=finite, help="Seconds of delay each way.")
+    ] = 0,
+    baud: Annotated[
+        int | None, typer.Option(metavar="N", min=300, help="Limit each link, as 57600.")
+    ] = None,
     seed: Seed = 0,
 ) -> None:
     """Simulate the plan's drones, each on a TCP port of 127.0.0.1, until Ctrl-C."""
@@ -53,6 +64,7 @@ def sim(
     import time
 
     import planners
+    from gcs.session import signing_key_from_environment
     from gcs.simulation import simulator_for
     from mavlink_bridge.sim import RadioSpec
 
@@ -60,7 +72,11 @@ def sim(
     radio = RadioSpec(loss or 0, duplicate, reorder, delay, baud, seed)
     with about(plan):
         simulator = simulator_for(
-            loaded, speedup=speedup or 1, port=port, radio=radio, signing_key=signing_key_from_environment()
+            loaded,
+            speedup=speedup or 1,
+            port=port,
+            radio=radio,
+            signing_key=signing_key_from_environment(),
         )
     with simulator, contextlib.suppress(KeyboardInterrupt):
         for name, sysid in loaded.scenario.sysids.items():
@@ -72,26 +88,41 @@ def sim(
 
 def fly(
     plan: PlanFile,
-    simulated: Annotated[bool, typer.Option("--sim", help="Fly on the built-in simulator.")] = False,
+    simulated: Annotated[
+        bool, typer.Option("--sim", help="Fly on the built-in simulator.")
+    ] = False,
     speedup: Speedup = None,
     loss: Loss = None,
     links: Links = None,
-    yes: Annotated[bool, typer.Option("--yes", help="Confirm each launch once its checks pass.")] = False,
-    report: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the outcome as JSON.")] = None,
+    yes: Annotated[
+        bool, typer.Option("--yes", help="Confirm each launch once its checks pass.")
+    ] = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the outcome as JSON.")
+    ] = None,
     forward: Annotated[
-        list[str] | None, typer.Option(metavar="URL", help="Copy telemetry to another station. Repeatable.")
+        list[str] | None,
+        typer.Option(metavar="URL", help="Copy telemetry to another station. Repeatable."),
     ] = None,
     wait: Annotated[
         float | None,
-        typer.Option(metavar="S", min=1, callback=finite, help="How long a failing check is waited for [default: 600; 90 with --yes]."),
+        typer.Option(
+            metavar="S",
+            min=1,
+            callback=finite,
+            help="How long a failing check is waited for [default: 600; 90 with --yes].",
+        ),
     ] = None,
-    fresh: Annotated[bool, typer.Option("--fresh", help="Start over, rather than go on with an unfinished flight.")] = False,
+    fresh: Annotated[
+        bool,
+        typer.Option("--fresh", help="Start over, rather than go on with an unfinished flight."),
+    ] = False,
     flights: Flights = None,
 ) -> None:
     """Fly a plan: upload, verify, confirm, launch and follow every round."""
     from gcs.cli.terminal import fly_in_terminal
     from gcs.folders import flights_folder
-    from gcs.session import Connection, open_flight
+    from gcs.session import Connection, open_flight, signing_key_from_environment
     from mavlink_bridge.sim import RadioSpec
 
     if simulated == bool(links):
@@ -110,18 +141,24 @@ def fly(
     )
     folder, source = flights or flights_folder(plan), str(plan.resolve())
     with open_flight(loaded, connection, folder, source=source, fresh=fresh) as (fleet, journal):
-        raise typer.Exit(fly_in_terminal(fleet, journal, auto_confirm=yes, patience_s=wait, report=report))
+        raise typer.Exit(
+            fly_in_terminal(fleet, journal, auto_confirm=yes, patience_s=wait, report=report)
+        )
 
 
 def replan(
     plan: PlanFile,
     output: Output,
-    without: Annotated[list[str] | None, typer.Option(metavar="DRONE", help="Give this drone nothing new.")] = None,
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="DRONE", help="Give this drone nothing new.")
+    ] = None,
     including: Annotated[
-        list[str] | None, typer.Option("--with", metavar="DRONE", help="Use this drone, although it had stopped.")
+        list[str] | None,
+        typer.Option("--with", metavar="DRONE", help="Use this drone, although it had stopped."),
     ] = None,
     targets: Annotated[
-        Path | None, typer.Option(metavar="SCENARIO", help="Take the targets from this edited scenario.")
+        Path | None,
+        typer.Option(metavar="SCENARIO", help="Take the targets from this edited scenario."),
     ] = None,
     algorithm: Algorithm = "best",
     time_limit: TimeLimit = 5.0,
@@ -139,9 +176,15 @@ def replan(
     require_writable(output, plan, *([targets] if targets else []))
     loaded, folder = planners.load_plan(plan), flights or flights_folder(plan)
     if unknown := {*(without or []), *(including or [])} - loaded.scenario.sysids.keys():
-        fail(f"{plan}: has no drone {min(unknown)!r}; the fleet is {', '.join(loaded.scenario.sysids)}", 2)
+        fail(
+            f"{plan}: has no drone {min(unknown)!r}; the fleet is {', '.join(loaded.scenario.sysids)}",
+            2,
+        )
     if not flights and flights_folder(output) != folder:
-        fail(f"{output}: must lie beside {plan}, where the flight is kept, unless --flights is given", 2)
+        fail(
+            f"{output}: must lie beside {plan}, where the flight is kept, unless --flights is given",
+            2,
+        )
     found = find_flight(folder, loaded, str(plan.resolve()), real_only=False)
     if found is None:
         fail(f"{plan}: has not been flown; there is no journal for it in {folder}", 2)
@@ -151,7 +194,9 @@ def replan(
         with about(targets):
             wanted = prepared(edited).targets
     with Journal(found[0]) as journal:
-        job, flying = replanning_job(journal.history, without=without or (), including=including or (), targets=wanted)
+        job, flying = replanning_job(
+            journal.history, without=without or (), including=including or (), targets=wanted
+        )
         with about(plan):
             result = job(algorithm=algorithm, time_limit=time_limit, seed=seed)
         planners.save_plan(result, output)
@@ -161,7 +206,9 @@ def replan(
                 say(f"{name} is left out: {problem}")
     print_plan(result)
     for name in flying:
-        say(f"{name} was last seen in the air; that sortie is its round 1, and is not launched again.")
+        say(
+            f"{name} was last seen in the air; that sortie is its round 1, and is not launched again."
+        )
     say(f"Saved {output}")
 
 

@@ -63,7 +63,7 @@ def print_plan(plan: Plan) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from gcs.wording import SORTIE_COLUMNS, plan_headline, sortie_row
+    from gcs.wording import SORTIE_COLUMNS, height_frame, plan_headline, sortie_row
 
     table = Table(*SORTIE_COLUMNS, box=None, pad_edge=False)
     for column in table.columns[1:]:
@@ -76,6 +76,8 @@ def print_plan(plan: Plan) -> None:
         say(f"Not served: {entry.target}: {entry.reason}")
     if (more := len(plan.unserved) - MOST_UNSERVED_SHOWN) > 0:
         say(f"Not served: {more} more, listed in the plan")
+    if plan.scenario.ideal:  # otherwise a note says it
+        say(f"Heights are {height_frame(plan)}.")
     for note in plan.notes:
         say(note)
 

@@ -18,7 +18,9 @@ class Solver(StrEnum):
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file.")]
 Output = Annotated[Path, typer.Option("-o", "--output", metavar="PLAN", help="The plan to write.")]
 Algorithm = Annotated[str, typer.Option(metavar="NAME", help="For inspect: best or gap.")]
-TimeLimit = Annotated[float, typer.Option(metavar="S", callback=finite, help="Seconds for the search.")]
+TimeLimit = Annotated[
+    float, typer.Option(metavar="S", callback=finite, help="Seconds for the search.")
+]
 Seed = Annotated[int, typer.Option(metavar="N", help="For methods that use chance.")]
 
 

@@ -45,7 +45,9 @@ def fly_in_terminal(
     if journal.history.taken or journal.history.served:
         say(f"Going on with the unfinished flight in {journal.folder}")
     say("Flying on the simulator." if journal.simulated else "Flying the vehicles on the links.")
-    director = Director(fleet, journal, on_event=show, auto_confirm=auto_confirm, patience_s=patience_s)
+    director = Director(
+        fleet, journal, on_event=show, auto_confirm=auto_confirm, patience_s=patience_s
+    )
     with _interruption() as interrupted:
         keyboard = _Keyboard(director)
         while not (status := director.step()).finished and not interrupted.is_set():
@@ -79,7 +81,9 @@ class _Keyboard:
                 self._closed = True
             else:
                 self._obey(line.strip(), status)
-        requests = [d.request for d in status.drones if d.request and d.request.ticket not in self._answered]
+        requests = [
+            d.request for d in status.drones if d.request and d.request.ticket not in self._answered
+        ]
         if self._asked and self._asked not in requests:
             say(f"The launch of {self._asked.drone} is no longer on offer.")
             self._asked, self._quiet_until_s = None, time.monotonic() + 2
@@ -155,7 +159,9 @@ def _drone_lines(status: Status) -> Iterator[str]:
     for drone in status.drones:
         parts = [f"{drone.id}: {drone.phase}", drone.detail, "" if drone.connected else "no link"]
         if drone.fix:
-            parts.append(f"{drone.fix.altitude_m:.0f} m above its pad at {drone.fix.lat:.5f}, {drone.fix.lon:.5f}")
+            parts.append(
+                f"{drone.fix.altitude_m:.0f} m above its pad at {drone.fix.lat:.5f}, {drone.fix.lon:.5f}"
+            )
         if drone.battery_share is not None:
             parts.append(f"battery {drone.battery_share:.0%}")
         yield ", ".join(filter(None, parts))
@@ -174,7 +180,9 @@ def _print_outcome(report: Report, status: Status, simulated: bool) -> None:
             if drone.aloft:
                 warn(f"  {line}")
         if not simulated:
-            warn("Nothing was sent to them: a drone on a mission flies it and lands; one that is holding stays.")
+            warn(
+                "Nothing was sent to them: a drone on a mission flies it and lands; one that is holding stays."
+            )
     elif not status.finished:
         warn("No drone is in the air.")
     if not report.completed and not simulated:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gcs.cli.flying import Links, signing_key_from_environment
+from gcs.cli.flying import Links
 from gcs.cli.output import about, fail, finite, say
 
 if TYPE_CHECKING:
@@ -28,14 +28,18 @@ def ports() -> None:
 def vehicle(
     links: Links = None,
     into: Annotated[
-        Path | None, typer.Option(metavar="SCENARIO", help="Write the values into its drones, by system id.")
+        Path | None,
+        typer.Option(metavar="SCENARIO", help="Write the values into its drones, by system id."),
     ] = None,
-    wait: Annotated[float, typer.Option(metavar="S", min=1, callback=finite, help="Seconds to listen for.")] = 15,
+    wait: Annotated[
+        float, typer.Option(metavar="S", min=1, callback=finite, help="Seconds to listen for.")
+    ] = 15,
 ) -> None:
     """Read from connected vehicles how they accelerate, climb and land. Nothing is written to them."""
     import time
 
     import planners
+    from gcs.session import signing_key_from_environment
     from mavlink_bridge import Fleet
 
     if not links:
@@ -46,7 +50,9 @@ def vehicle(
         deadline_s = time.monotonic() + wait
         while time.monotonic() < deadline_s:
             fleet.poll()
-            deadline_s = min([deadline_s, *(v.first_heard_s + LISTEN_S for v in fleet.vehicles.values())])
+            deadline_s = min(
+                [deadline_s, *(v.first_heard_s + LISTEN_S for v in fleet.vehicles.values())]
+            )
         if not fleet.vehicles:
             fail(fleet.why_silent(), 1)
         for sysid, one in sorted(fleet.vehicles.items()):
@@ -65,14 +71,27 @@ def vehicle(
 
 
 def calibrate(
-    log: Annotated[Path, typer.Argument(metavar="LOG", help="A .tlog with missions and their flights.")],
-    scenario: Annotated[Path | None, typer.Option(metavar="FILE", help="Start from a drone of this scenario.")] = None,
-    drone: Annotated[str | None, typer.Option(metavar="ID", help="Which drone of the scenario.")] = None,
-    sysid: Annotated[int | None, typer.Option(metavar="N", help="Which vehicle of the log.")] = None,
-    fit: Annotated[
-        list[int] | None, typer.Option(metavar="N", min=1, help="Fit to this sortie only, and predict the rest. Repeatable.")
+    log: Annotated[
+        Path, typer.Argument(metavar="LOG", help="A .tlog with missions and their flights.")
+    ],
+    scenario: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Start from a drone of this scenario.")
     ] = None,
-    write: Annotated[bool, typer.Option("--write", help="Write the fitted values into the scenario.")] = False,
+    drone: Annotated[
+        str | None, typer.Option(metavar="ID", help="Which drone of the scenario.")
+    ] = None,
+    sysid: Annotated[
+        int | None, typer.Option(metavar="N", help="Which vehicle of the log.")
+    ] = None,
+    fit: Annotated[
+        list[int] | None,
+        typer.Option(
+            metavar="N", min=1, help="Fit to this sortie only, and predict the rest. Repeatable."
+        ),
+    ] = None,
+    write: Annotated[
+        bool, typer.Option("--write", help="Write the fitted values into the scenario.")
+    ] = False,
 ) -> None:
     """Fit a drone's motion and power to a telemetry log, and show the error before and after."""
     import planners
@@ -85,7 +104,9 @@ def calibrate(
     if sysid is None and loaded and start:
         sysid = loaded.sysids[start.id]
     with about(log):
-        result = calibrate_from_log(log, start, sysid=sysid, fit=fit, wind=loaded.wind if loaded else None)
+        result = calibrate_from_log(
+            log, start, sysid=sysid, fit=fit, wind=loaded.wind if loaded else None
+        )
     for line in report_lines(result):
         say(line)
     if write and loaded and scenario and start:

@@ -8,7 +8,9 @@ import typer
 
 from gcs.cli.output import fail, print_plan, say, warn
 
-Offline = Annotated[bool, typer.Option("--offline", help="Fetch no map tiles; SORTIE_OFFLINE=1 does the same.")]
+Offline = Annotated[
+    bool, typer.Option("--offline", help="Fetch no map tiles; SORTIE_OFFLINE=1 does the same.")
+]
 HEADLESS_SPEEDUP, WINDOW_SPEEDUP = 60.0, 15.0
 
 
@@ -29,7 +31,9 @@ def default(
 
 
 def gui(
-    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A scenario or a plan.")] = None,
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="A scenario or a plan.")
+    ] = None,
     offline: Offline = False,
 ) -> None:
     """Open the window. This is what `sortie` alone does."""
@@ -58,7 +62,9 @@ def demo(
         if not (reason := why_no_window()):
             from gcs.ui import run_window
 
-            raise typer.Exit(run_window(scenario, None, offline=offline, demo_speedup=WINDOW_SPEEDUP))
+            raise typer.Exit(
+                run_window(scenario, None, offline=offline, demo_speedup=WINDOW_SPEEDUP)
+            )
         warn(f"The window cannot open: {reason}\nThe demo runs in the terminal instead.")
 
     from gcs.cli.terminal import fly_in_terminal
@@ -67,5 +73,8 @@ def demo(
     say(f"Planning {scenario.name}")
     plan = planners.plan(scenario)
     print_plan(plan)
-    with open_flight(plan, Connection(speedup=HEADLESS_SPEEDUP), flights_folder()) as (fleet, journal):
+    with open_flight(plan, Connection(speedup=HEADLESS_SPEEDUP), flights_folder()) as (
+        fleet,
+        journal,
+    ):
         raise typer.Exit(fly_in_terminal(fleet, journal, auto_confirm=True))

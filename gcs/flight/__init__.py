@@ -4,4 +4,14 @@ from gcs.flight.director import Director
 from gcs.flight.journal import Journal
 from gcs.flight.status import DroneStatus, Event, Level, Order, Phase, Report, Status
 
-__all__ = ["Director", "DroneStatus", "Event", "Journal", "Level", "Order", "Phase", "Report", "Status"]
+__all__ = [
+    "Director",
+    "DroneStatus",
+    "Event",
+    "Journal",
+    "Level",
+    "Order",
+    "Phase",
+    "Report",
+    "Status",
+]

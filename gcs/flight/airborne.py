@@ -90,7 +90,9 @@ class Airborne:
         if self.control.taken_over:
             seat.phase, seat.detail, self.interfered = Phase.TAKEN_OVER, vehicle.mode_name, True
             if before is not Phase.TAKEN_OVER:
-                text = f"the pilot or a failsafe switched to {vehicle.mode_name}; Sortie stands back"
+                text = (
+                    f"the pilot or a failsafe switched to {vehicle.mode_name}; Sortie stands back"
+                )
                 self._context.say(seat, text, Level.ALERT)
         elif not launch.took_off:
             seat.phase = Phase.LAUNCHING
@@ -105,7 +107,11 @@ class Airborne:
 
     def _claimed_air(self, vehicle: Vehicle) -> Floats:
         phase, here, way_home = self._seat.phase, self._follower.place, self.control.way_home
-        if self._launch.stored == "sortie" and phase in (Phase.LAUNCHING, Phase.FLYING, Phase.HOLDING):
+        if self._launch.stored == "sortie" and phase in (
+            Phase.LAUNCHING,
+            Phase.FLYING,
+            Phase.HOLDING,
+        ):
             return self._follower.way_ahead
         if way_home is not None and phase is Phase.RECALLED:
             passed = min(max((vehicle.current_item or 0) - 1, 0), len(way_home) - 1)
@@ -124,41 +130,68 @@ class Airborne:
                 self._context.say(self._seat, f"served {target}{how}")
 
     def _on_the_ground(self, vehicle: Vehicle) -> bool | None:
-        context, control, launch, state = self._context, self.control, self._launch, vehicle.telemetry
+        context, control, launch, state = (
+            self._context,
+            self.control,
+            self._launch,
+            vehicle.telemetry,
+        )
         self._disarmed_s = min(self._disarmed_s, context.now_s)
-        unsettled = not launch.took_off and state.heartbeat_heard_s - control.quiet_since_s < SETTLE_S
+        unsettled = (
+            not launch.took_off and state.heartbeat_heard_s - control.quiet_since_s < SETTLE_S
+        )
         unplaced = state.fix_heard_s < self._disarmed_s > context.now_s - LAST_FIX_WAIT_S
         if unsettled or unplaced or not control.verified:
             return None
         vehicle.cancel()
-        self.interfered |= control.taken_over or launch.order not in (None, Order.HOLD, Order.RESUME)
+        self.interfered |= control.taken_over or launch.order not in (
+            None,
+            Order.HOLD,
+            Order.RESUME,
+        )
         restarted = state.fix is None or state.fix.boot_s < launch.boot_s
         # Starting a mission leaves the standby mode, so a vehicle that is still in it never started.
-        if not (launch.took_off or restarted) and (vehicle.is_in(Mode.STANDBY) or self._follower.unbroken):
+        if not (launch.took_off or restarted) and (
+            vehicle.is_in(Mode.STANDBY) or self._follower.unbroken
+        ):
             self.interfered |= launch.order is not None
             self._write("not launched")
             return False
         off_m = math.dist(self._follower.place[:2], self._landing_pad[:2])
         if off_m > 2 * AT_PAD_M:
-            return self._over(f"it landed {off_m:.0f} m from its pad, at {self._place()}", at_pad=False)
-        if launch.took_off and launch.stored == "sortie" and vehicle.is_in(Mode.MISSION) and not restarted:
+            return self._over(
+                f"it landed {off_m:.0f} m from its pad, at {self._place()}", at_pad=False
+            )
+        if (
+            launch.took_off
+            and launch.stored == "sortie"
+            and vehicle.is_in(Mode.MISSION)
+            and not restarted
+        ):
             self._follower.see_own_landing()
             self._credit_targets()
         if missed := [name for name in launch.sortie.targets if name not in context.history.served]:
-            return self._over(f"it landed with {len(missed)} of its targets not shown as done", at_pad=True)
+            return self._over(
+                f"it landed with {len(missed)} of its targets not shown as done", at_pad=True
+            )
         if self.interfered and context.history.queue(self._seat.drone.id):
             return self._over("it was brought down by an order or by its pilot", at_pad=True)
         return self._over(None, at_pad=True)
 
     def _over(self, problem: str | None, at_pad: bool) -> bool:
         context, name = self._context, f"round {self._launch.sortie.round}"
-        vehicle = context.vehicle(self._seat)
-        share = vehicle.telemetry.battery_share if vehicle else None
+        share = self._battery.lowest_share
         self._write("over", problem=problem, at_pad=at_pad, battery_share=share)
         if problem:
-            context.say(self._seat, f"{name} ended early: {problem}", Level.WARNING if at_pad else Level.ALERT)
+            context.say(
+                self._seat,
+                f"{name} ended early: {problem}",
+                Level.WARNING if at_pad else Level.ALERT,
+            )
         else:
-            context.say(self._seat, f"{name} landed" + (f" with {share:.0%} battery" if share else ""))
+            context.say(
+                self._seat, f"{name} landed" + f" with {share:.0%} battery" * self._battery.looked
+            )
         return True
 
     def _place(self) -> str:

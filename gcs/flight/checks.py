@@ -40,7 +40,11 @@ def why_not_ready(context: Context, seat: Seat, flight: Forecast) -> str | None:
     if clash := context.fleet.clash(seat.sysid):
         return clash
     said = f" ({seat.last_warning})" if seat.last_warning else ""
-    if state.gps_fix_type < LEAST_GPS_FIX or not state.fix or context.now_s - state.fix_heard_s > FRESH_S:
+    if (
+        state.gps_fix_type < LEAST_GPS_FIX
+        or not state.fix
+        or context.now_s - state.fix_heard_s > FRESH_S
+    ):
         return f"no GPS fix yet{said}"
     if not state.estimator_ok:
         return f"no position estimate yet{said}"
@@ -65,14 +69,20 @@ def why_not_clear(context: Context, seat: Seat, vehicle: Vehicle, flight: Foreca
     way = flight.track.points.copy()
     way[:2, :2] = context.site.frame.xy(vehicle.telemetry.fix)  # it climbs from where it stands
     least_m = context.site.scenario.separation_m - TRACKING_SLACK_M
-    claimed = {s.sysid: s for s in context.seats.values() if s.way_ahead is not None and s is not seat}
+    claimed = {
+        s.sysid: s for s in context.seats.values() if s.way_ahead is not None and s is not seat
+    }
     for other in claimed.values():
         assert other.way_ahead is not None
         if len(near_segments(way, other.way_ahead, least_m)[0]):
             return f"the way is not clear of {other.drone.id}"
     for sysid, stray in context.fleet.vehicles.items():
         fix = stray.telemetry.fix
-        if sysid in claimed or stray is vehicle or not (stray.telemetry.armed and stray.connected and fix):
+        if (
+            sysid in claimed
+            or stray is vehicle
+            or not (stray.telemetry.armed and stray.connected and fix)
+        ):
             continue
         place = context.place(fix, way[0, 2])
         over_pad = math.dist(place[:2], way[0, :2]) < STRAY_CLEARANCE_M
@@ -92,9 +102,13 @@ def review_sortie(context: Context, seat: Seat, flight: Forecast) -> Findings:
             f"a real flight needs {flight.timeline.energy_wh:.1f} Wh of {drone.usable_wh:.1f} Wh; "
             "plan again with field physics"
         )
-    sharers = [s.drone.id for s in context.seats.values() if s.drone.landing_base == drone.landing_base]
+    sharers = [
+        s.drone.id for s in context.seats.values() if s.drone.landing_base == drone.landing_base
+    ]
     if len(sharers) > 1 and not context.journal.simulated:
-        findings.faults.append(f"{' and '.join(sharers)} share one pad; plan again with field physics")
+        findings.faults.append(
+            f"{' and '.join(sharers)} share one pad; plan again with field physics"
+        )
     return findings
 
 
@@ -108,7 +122,9 @@ def review_settings(context: Context, seat: Seat, vehicle: Vehicle, flight: Fore
     if not vehicle.autopilot.tested:
         warn(f"Sortie has never been tested on {vehicle.autopilot.name}")
     if settings.abandons_on_link_loss:
-        warn("on a lost link its failsafe leaves the mission, and knows no way around zones or pads")
+        warn(
+            "on a lost link its failsafe leaves the mission, and knows no way around zones or pads"
+        )
     if settings.battery_failsafe_on is False:
         warn("its low-battery failsafe is off")
     if settings.resume_restarts_mission:
@@ -116,14 +132,18 @@ def review_settings(context: Context, seat: Seat, vehicle: Vehicle, flight: Fore
     if settings.battery_mah and vehicle.telemetry.battery_volts:
         pack_wh = settings.battery_mah / 1000 * vehicle.telemetry.battery_volts
         if pack_wh < 0.85 * drone.battery_wh:
-            warn(f"its battery is set up as {pack_wh:.0f} Wh, but the plan counts on {drone.battery_wh:g} Wh")
+            warn(
+                f"its battery is set up as {pack_wh:.0f} Wh, but the plan counts on {drone.battery_wh:g} Wh"
+            )
     for key, value in settings.motion.items():
         if key != "return_altitude_m" and not math.isclose(value, getattr(drone, key), rel_tol=0.2):
             warn(f"its {key} is {value:g}, but the plan assumes {getattr(drone, key):g}")
     return findings
 
 
-def _review_return(context: Context, seat: Seat, settings: Settings, flight: Forecast, findings: Findings) -> None:
+def _review_return(
+    context: Context, seat: Seat, settings: Settings, flight: Forecast, findings: Findings
+) -> None:
     if settings.return_altitude_m is None:
         findings.warnings.append("its return height could not be read")
         return
@@ -131,10 +151,15 @@ def _review_return(context: Context, seat: Seat, settings: Settings, flight: For
     return_m = max(layer_m + settings.return_climb_m, settings.return_altitude_m)
     advice = f"lower its return height (RTL_ALT, RTL_CLIMB_MIN) to stay at {layer_m:g} m, or plan with return_altitude_m"
     if return_m > max(scenario.ceiling_m, layer_m):
-        findings.faults.append(f"an emergency return would climb to {return_m:g} m, above the ceiling; {advice}")
+        findings.faults.append(
+            f"an emergency return would climb to {return_m:g} m, above the ceiling; {advice}"
+        )
         return
     for other in context.history.plan.sorties:
-        if layer_m < min(other.altitude_m, return_m) and other.altitude_m < return_m + scenario.separation_m:
+        if (
+            layer_m < min(other.altitude_m, return_m)
+            and other.altitude_m < return_m + scenario.separation_m
+        ):
             findings.faults.append(
                 f"an emergency return would climb to {return_m:g} m, "
                 f"into {other.drone}'s layer at {other.altitude_m:g} m; {advice}"
@@ -144,7 +169,9 @@ def _review_return(context: Context, seat: Seat, settings: Settings, flight: For
         findings.warnings.append("an emergency return flies level, and does not follow the terrain")
 
 
-def _review_fence(context: Context, settings: Settings, points: Floats, layer_m: float, findings: Findings) -> None:
+def _review_fence(
+    context: Context, settings: Settings, points: Floats, layer_m: float, findings: Findings
+) -> None:
     far_m = np.linalg.norm(points[:, :2] - points[0, :2], axis=1).max()
     high_m = points[:, 2].max() - points[0, 2] + layer_m
     for what, needed_m, limit_m in (

@@ -76,15 +76,19 @@ class Context:
     def vehicle(self, seat: Seat) -> Vehicle | None:
         return self.fleet.vehicles.get(seat.sysid)
 
-    def say(self, seat: Seat | None, text: str, level: Level = Level.INFO) -> None:
+    def say(
+        self, seat: Seat | None, text: str, level: Level = Level.INFO, routine: bool = False
+    ) -> None:
         drone = seat.drone.id if seat else None
         self.journal.write("note", drone=drone, level=level.value, text=text)
-        self.on_event(Event(level, drone, text))
+        self.on_event(Event(level, drone, text, routine))
 
     def forecast(self, sortie: Sortie) -> Forecast:
         """Always under field physics: that is how it will fly, however it was planned."""
         drone = self.seats[sortie.drone].drone
-        return forecast(self.site, sortie, FieldModel(drone, sortie.altitude_m, self.site.scenario.wind))
+        return forecast(
+            self.site, sortie, FieldModel(drone, sortie.altitude_m, self.site.scenario.wind)
+        )
 
     def place(self, fix: Fix, home_elevation_m: float) -> Floats:
         return np.append(self.site.frame.xy(fix), home_elevation_m + fix.altitude_m)

@@ -34,7 +34,9 @@ _AIMS = {
 class Control:
     """Runs one order at a time. It never acts on its own, except to read the mission."""
 
-    def __init__(self, context: Context, seat: Seat, launch: Launch, mission: Mission, follower: Follower) -> None:
+    def __init__(
+        self, context: Context, seat: Seat, launch: Launch, mission: Mission, follower: Follower
+    ) -> None:
         self._context, self._seat, self._launch = context, seat, launch
         self._mission, self._follower = mission, follower
         self._script: Script[None] | None = None
@@ -133,8 +135,14 @@ class Control:
     def _switch(self, mode: Mode) -> Script[None]:
         vehicle = self.vehicle
         self._ours.add(mode)
-        orders = {Mode.HOLD: vehicle.hold, Mode.LAND: vehicle.land, Mode.RETURN: vehicle.return_to_launch}
-        yield from finish(orders[mode]() if mode in orders else vehicle.resume(self._mission.speed_mps))
+        orders = {
+            Mode.HOLD: vehicle.hold,
+            Mode.LAND: vehicle.land,
+            Mode.RETURN: vehicle.return_to_launch,
+        }
+        yield from finish(
+            orders[mode]() if mode in orders else vehicle.resume(self._mission.speed_mps)
+        )
         self._ours = {mode}
 
     def _recall(self) -> Script[None]:
@@ -178,7 +186,9 @@ class Control:
             stored = yield from finish(self.vehicle.read_mission())
             if difference := first_difference(self._mission.items, stored):
                 self._write("stored", mission="unknown")
-                self._context.say(self._seat, f"it holds another mission: {difference}", Level.ALERT)
+                self._context.say(
+                    self._seat, f"it holds another mission: {difference}", Level.ALERT
+                )
         self.verified = True
         self._seat.settings = yield from finish(self.vehicle.read_settings())
 

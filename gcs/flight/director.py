@@ -42,8 +42,12 @@ class Director:
         require_valid(journal.history.plan)
         if patience_s is None:
             patience_s = UNATTENDED_PATIENCE_S if auto_confirm else ATTENDED_PATIENCE_S
-        self._context = Context(fleet, journal, on_event, auto_confirm, patience_s, time.monotonic())
-        self._pilots = {name: Pilot(self._context, seat) for name, seat in self._context.seats.items()}
+        self._context = Context(
+            fleet, journal, on_event, auto_confirm, patience_s, time.monotonic()
+        )
+        self._pilots = {
+            name: Pilot(self._context, seat) for name, seat in self._context.seats.items()
+        }
         self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._new_plan: tuple[Future[Plan], list[str]] | None = None
         self._disk_trouble: str | None = None
@@ -103,9 +107,13 @@ class Director:
             served=list(history.served),
             served_out_of_contact=[name for name, watched in history.served.items() if not watched],
             not_served=history.not_served,
-            not_planned=[e.target for e in history.plan.unserved if e.target not in history.promised],
+            not_planned=[
+                e.target for e in history.plan.unserved if e.target not in history.promised
+            ],
             in_the_air=[name for name, pilot in self._pilots.items() if pilot.aloft],
-            problems={name: seat.detail for name, seat in seats.items() if seat.phase is Phase.STOPPED},
+            problems={
+                name: seat.detail for name, seat in seats.items() if seat.phase is Phase.STOPPED
+            },
             folder=str(self._context.journal.folder),
         )
 
@@ -117,7 +125,8 @@ class Director:
             served=frozenset(history.served),
             wanted=len(history.promised),
             replanning=self._context.replanning,
-            finished=all(pilot.idle for pilot in self._pilots.values()) and not self._context.replanning,
+            finished=all(pilot.idle for pilot in self._pilots.values())
+            and not self._context.replanning,
         )
 
     def _confirm(self, ticket: int) -> None:
@@ -125,7 +134,9 @@ class Director:
             if seat.request and seat.request.ticket == ticket:
                 seat.confirmed = True
                 return
-        self._context.say(None, "That launch is no longer on offer, so nothing was launched.", Level.WARNING)
+        self._context.say(
+            None, "That launch is no longer on offer, so nothing was launched.", Level.WARNING
+        )
 
     def _decline(self, ticket: int) -> None:
         for pilot in self._pilots.values():
@@ -157,7 +168,9 @@ class Director:
             context.journal.adopt(plan := future.result(), flying)
         except Exception as error:  # whatever the planner's trouble, drones are in the air
             known = isinstance(error, PlanningError | InputError)
-            context.say(None, f"The plan stays as it was. {error if known else repr(error)}", Level.WARNING)
+            context.say(
+                None, f"The plan stays as it was. {error if known else repr(error)}", Level.WARNING
+            )
             return
         count = len(plan.sorties) - len(flying)
         left = f", {len(plan.unserved)} targets cannot be served" if plan.unserved else ""

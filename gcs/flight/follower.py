@@ -26,7 +26,9 @@ class Follower:
     autopilot claims, while a gap in the link does not wipe out work that the autopilot reports.
     """
 
-    def __init__(self, sortie: Sortie, mission: Mission, forecast: Forecast, launch_boot_s: float) -> None:
+    def __init__(
+        self, sortie: Sortie, mission: Mission, forecast: Forecast, launch_boot_s: float
+    ) -> None:
         self._sortie, self._mission, self.forecast = sortie, mission, forecast
         self._points = forecast.points
         self._most_mps = FASTER_THAN_PLANNED * mission.speed_mps + 1
@@ -65,7 +67,9 @@ class Follower:
         """The energy that the forecast has used by now."""
         timeline = self.forecast.timeline
         times_s = [0, *timeline.leave_s, timeline.duration_s]
-        return float(np.interp(self.plan_clock_s, times_s, [0, *timeline.used_wh, timeline.energy_wh]))
+        return float(
+            np.interp(self.plan_clock_s, times_s, [0, *timeline.used_wh, timeline.energy_wh])
+        )
 
     @property
     def way_ahead(self) -> Floats:
@@ -81,7 +85,9 @@ class Follower:
         away_m = np.maximum([self._distances_m, distances_m], OVER_POINT_M) - OVER_POINT_M
         spare_s = np.maximum(elapsed_s - away_m.sum(axis=0) / self._most_mps, 0)
         self._dwell_s += spare_s
-        self._watched |= (distances_m <= OVER_POINT_M) | ((spare_s > 0) & (elapsed_s <= WATCHED_GAP_S))
+        self._watched |= (distances_m <= OVER_POINT_M) | (
+            (spare_s > 0) & (elapsed_s <= WATCHED_GAP_S)
+        )
         self.place, self._boot_s, self._distances_m = place, boot_s, distances_m
 
     def see_item(self, index: int) -> None:

@@ -34,7 +34,9 @@ class Preparation:
         self._fence: list[MissionItem] = []
         self._verified_s = 0.0
         self._patience_s = context.patience_s
-        if flown := [s for s in context.history.plan.sorties_of(sortie.drone) if s.round < sortie.round]:
+        if flown := [
+            s for s in context.history.plan.sorties_of(sortie.drone) if s.round < sortie.round
+        ]:
             turnaround_s = seat.drone.turnaround_s(flown[-1].duration_s)
             self._patience_s += SWAP_WAIT_S + 2 * turnaround_s
 
@@ -67,7 +69,12 @@ class Preparation:
         vehicle = context.vehicle(seat)
         if vehicle and vehicle.unfit:
             raise Stop(f"system {seat.sysid} {vehicle.unfit}")
-        if vehicle and vehicle.connected and vehicle.telemetry.armed and not context.fleet.clash(seat.sysid):
+        if (
+            vehicle
+            and vehicle.connected
+            and vehicle.telemetry.armed
+            and not context.fleet.clash(seat.sysid)
+        ):
             raise Stop("it is armed, and not by this flight")
         if reason := checks.why_not_ready(context, seat, self._flight):
             return reason, False
@@ -75,7 +82,9 @@ class Preparation:
             return "held on the ground until you resume it", False
         if needs_clear_way and context.replanning:
             return "a new plan is being made", True
-        if needs_clear_way and (reason := checks.why_not_clear(context, seat, self._vehicle, self._flight)):
+        if needs_clear_way and (
+            reason := checks.why_not_clear(context, seat, self._vehicle, self._flight)
+        ):
             return reason, "system" not in reason
         return None
 
@@ -107,11 +116,15 @@ class Preparation:
         yield from finish(vehicle.upload_mission(self._mission.items))
         self._verified_s = context.now_s
         count = len(self._mission.items)
-        context.say(seat, f"round {self._sortie.round} is uploaded and reads back equal ({count} items)")
+        context.say(
+            seat, f"round {self._sortie.round} is uploaded and reads back equal ({count} items)"
+        )
 
     def _review_settings(self) -> Script[None]:
         self._seat.settings = yield from finish(self._vehicle.read_settings())
-        self._require(checks.review_settings(self._context, self._seat, self._vehicle, self._flight))
+        self._require(
+            checks.review_settings(self._context, self._seat, self._vehicle, self._flight)
+        )
 
     def _load_fence(self) -> Script[None]:
         context, site, vehicle = self._context, self._context.site, self._vehicle
@@ -152,19 +165,25 @@ class Preparation:
         seat.confirmed = context.auto_confirm
         if not seat.confirmed:
             ticket = next(context.tickets)
-            seat.request = LaunchRequest(ticket, seat.drone.id, self._summary(), tuple(self._warnings))
+            seat.request = LaunchRequest(
+                ticket, seat.drone.id, self._summary(), tuple(self._warnings)
+            )
         asked_s = context.now_s
         while not seat.confirmed or self._too_soon():
             yield
             if self._obstacle():
                 return False
             if context.now_s - asked_s > CONFIRMATION_WAIT_S:
-                raise Stop(f"the launch was not confirmed within {CONFIRMATION_WAIT_S / 60:.0f} minutes")
+                raise Stop(
+                    f"the launch was not confirmed within {CONFIRMATION_WAIT_S / 60:.0f} minutes"
+                )
         seat.request = None
         if context.now_s - self._verified_s > VERIFIED_FOR_S:
             seat.detail = "reading the mission back again"
             if not (yield from self._still_loaded()):
-                context.say(seat, "its mission or fence has changed since the upload", Level.WARNING)
+                context.say(
+                    seat, "its mission or fence has changed since the upload", Level.WARNING
+                )
                 yield from self._load()
                 return False
         yield from finish(vehicle.stand_by())
@@ -210,4 +229,4 @@ class Preparation:
             self._warnings.append(warning)
         if warning not in self._seat.warned:
             self._seat.warned.add(warning)
-            self._context.say(self._seat, warning, Level.WARNING)
+            self._context.say(self._seat, warning, Level.WARNING, routine=True)

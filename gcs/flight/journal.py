@@ -65,7 +65,9 @@ class Journal:
             records = head | {"simulated": simulated}, _plan_record("plan-1.json", plan, source, [])
             write_atomically(folder / JOURNAL_NAME, "".join(map(_line, records)))
         except OSError as error:
-            raise InputError(f"{flights}: cannot keep the flight's journal: {error.strerror}") from None
+            raise InputError(
+                f"{flights}: cannot keep the flight's journal: {error.strerror}"
+            ) from None
         return cls(folder)
 
     def __enter__(self) -> Self:
@@ -101,7 +103,9 @@ class Journal:
         return not self._torn
 
 
-def find_flight(flights: Path, plan: Plan, source: str, *, real_only: bool) -> tuple[Path, str] | None:
+def find_flight(
+    flights: Path, plan: Plan, source: str, *, real_only: bool
+) -> tuple[Path, str] | None:
     """The newest flight of this plan, and the file that this flight now goes by."""
     wanted = _digest(plan)
     for journal in sorted(flights.glob(f"*/{JOURNAL_NAME}"), reverse=True):
@@ -115,18 +119,39 @@ def find_flight(flights: Path, plan: Plan, source: str, *, real_only: bool) -> t
     return None
 
 
+def interrupted_plan(flights: Path) -> Plan | None:
+    """The plan that the newest real flight began with, if that flight left drones in the air."""
+    for journal in sorted(flights.glob(f"*/{JOURNAL_NAME}"), reverse=True):
+        records = list(_read(journal.parent))
+        if not records[0]["simulated"]:
+            in_the_air = _replay(journal.parent, records).launches
+            return load_plan(journal.parent / records[1]["file"]) if in_the_air else None
+    return None
+
+
 def _plan_record(name: str, plan: Plan, source: str | None, flying: list[str]) -> Record:
-    return {"event": "plan", "file": name, "digest": _digest(plan), "source": source, "flying": flying}
+    return {
+        "event": "plan",
+        "file": name,
+        "digest": _digest(plan),
+        "source": source,
+        "flying": flying,
+    }
 
 
 def _digest(plan: Plan) -> str:
     """Of the routes alone, so that it outlives a moved folder or a renamed scenario."""
-    routes = [(s.drone, s.round, [(p.lat, p.lon, p.hover_s) for p in s.path], s.altitudes_m) for s in plan.sorties]
+    routes = [
+        (s.drone, s.round, [(p.lat, p.lon, p.hover_s) for p in s.path], s.altitudes_m)
+        for s in plan.sorties
+    ]
     return hashlib.sha256(json.dumps(routes).encode()).hexdigest()
 
 
 def _line(record: Record) -> str:
-    return json.dumps({"time": datetime.now(UTC).isoformat(timespec="milliseconds")} | record) + "\n"
+    return (
+        json.dumps({"time": datetime.now(UTC).isoformat(timespec="milliseconds")} | record) + "\n"
+    )
 
 
 def _read(folder: Path) -> Iterator[Record]:

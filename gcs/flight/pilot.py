@@ -92,7 +92,12 @@ class Pilot:
                     self._airborne.see(vehicle, report)
             elif report.is_warning and report.text != self.seat.last_warning:
                 self.seat.last_warning = report.text
-                self._context.say(self.seat, f'the vehicle says "{report.text}"', Level.WARNING)
+                self._context.say(
+                    self.seat,
+                    f'the vehicle says "{report.text}"',
+                    Level.WARNING,
+                    routine=not self.aloft,
+                )
 
     def _work(self) -> Script[None]:
         history, seat = self._context.history, self.seat
@@ -121,10 +126,16 @@ class Pilot:
     def _launch(self, sortie: Sortie) -> Airborne:
         context, state = self._context, self._context.fleet.vehicles[self.seat.sysid].telemetry
         assert state.fix
-        details = {"round": sortie.round, "boot_s": state.fix.boot_s, "battery_share": state.battery_share}
+        details = {
+            "round": sortie.round,
+            "boot_s": state.fix.boot_s,
+            "battery_share": state.battery_share,
+        }
         if not context.journal.write("launching", drone=self._name, **details):
             context.journal.write("not launched", drone=self._name)
-            raise Stop(f"the journal cannot be written ({context.journal.trouble}), so nothing is launched")
+            raise Stop(
+                f"the journal cannot be written ({context.journal.trouble}), so nothing is launched"
+            )
         for seat in context.seats.values():
             self._pause(seat)
         context.say(self.seat, f"launching round {sortie.round}")
@@ -149,7 +160,9 @@ class Pilot:
     def stop(self, problem: str, unfit: bool = True) -> None:
         self._abandon_script()
         self.seat.phase, self.seat.detail = Phase.STOPPED, problem
-        self._context.journal.write("stopped" if unfit else "grounded", drone=self._name, problem=problem)
+        self._context.journal.write(
+            "stopped" if unfit else "grounded", drone=self._name, problem=problem
+        )
         if unfit:
             self._context.say(self.seat, f"stopped: {problem}", Level.ALERT)
 

@@ -44,6 +44,7 @@ class Event:
     level: Level
     drone: str | None
     text: str
+    routine: bool = False  # a warning that needs no immediate look
 
     def __str__(self) -> str:
         return f"{self.drone}: {self.text}" if self.drone else self.text

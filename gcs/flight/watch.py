@@ -14,13 +14,16 @@ OVERDUE_FACTOR, OVERDUE_S = 1.25, 20.0
 
 
 class BatteryWatch:
-    def __init__(self, context: Context, seat: Seat, follower: Follower, launch_share: float) -> None:
+    def __init__(
+        self, context: Context, seat: Seat, follower: Follower, launch_share: float
+    ) -> None:
         self._context, self._seat, self._follower = context, seat, follower
-        self._launch_share = launch_share
-        self._warned = self._in_reserve = False
+        self._launch_share = self.lowest_share = launch_share
+        self._warned = self._in_reserve = self.looked = False
 
     def look(self, share: float, on_course: bool) -> None:
-        drone = self._seat.drone
+        drone, self.lowest_share = self._seat.drone, min(self.lowest_share, share)
+        self.looked = True
         planned = self._follower.planned_wh / drone.battery_wh
         to_come = self._follower.forecast.timeline.energy_wh / drone.battery_wh - planned
         self._seat.planned_share = self._launch_share - planned if on_course else None
@@ -36,7 +39,9 @@ class BatteryWatch:
             )
         if share < drone.reserve - FORECAST_SLACK and not self._in_reserve:
             self._in_reserve = True
-            self._context.say(self._seat, f"battery {share:.0%}: it is using its reserve", Level.ALERT)
+            self._context.say(
+                self._seat, f"battery {share:.0%}: it is using its reserve", Level.ALERT
+            )
 
 
 class LinkWatch:

@@ -27,7 +27,9 @@ class Airframe:
         self._before = self.position
         squeeze = 1 - ECCENTRICITY_SQUARED * math.sin(math.radians(spec.lat)) ** 2
         self._north_m_per_deg = math.radians(EQUATOR_M * (1 - ECCENTRICITY_SQUARED) / squeeze**1.5)
-        self._east_m_per_deg = math.radians(EQUATOR_M / squeeze**0.5 * math.cos(math.radians(spec.lat)))
+        self._east_m_per_deg = math.radians(
+            EQUATOR_M / squeeze**0.5 * math.cos(math.radians(spec.lat))
+        )
 
     @property
     def on_ground(self) -> bool:
@@ -43,7 +45,9 @@ class Airframe:
 
     def point(self, lat: float, lon: float, up_m: float) -> Vector:
         east_deg = (lon - self.spec.lon + 180) % 360 - 180
-        return Vector(east_deg * self._east_m_per_deg, (lat - self.spec.lat) * self._north_m_per_deg, up_m)
+        return Vector(
+            east_deg * self._east_m_per_deg, (lat - self.spec.lat) * self._north_m_per_deg, up_m
+        )
 
     def finish_step(self, armed: bool) -> None:
         """Derive speed and power from where the manoeuvre put the body."""
@@ -124,7 +128,8 @@ class Airframe:
         return Move(
             delta,
             delta.length * min(ground_mps / level_m, vertical_mps / rise_m),
-            delta.length * min(self._si("WPNAV_ACCEL") / level_m, self._si("WPNAV_ACCEL_Z") / rise_m),
+            delta.length
+            * min(self._si("WPNAV_ACCEL") / level_m, self._si("WPNAV_ACCEL_Z") / rise_m),
             max(self._parameters["WPNAV_JERK"], 0.1),
         )
 

@@ -93,7 +93,9 @@ class Copter:
             case mav.MAV_CMD_NAV_LAND:
                 done = flight.set_mode(CopterMode.LAND)
             case mav.MAV_CMD_DO_SET_MISSION_CURRENT:
-                done = flight.go_to_item(int(first)) and self._report(mav.MAVLINK_MSG_ID_MISSION_CURRENT)
+                done = flight.go_to_item(int(first)) and self._report(
+                    mav.MAVLINK_MSG_ID_MISSION_CURRENT
+                )
             case mav.MAV_CMD_DO_CHANGE_SPEED:
                 if done := second > 0:
                     flight.body.speed_mps = second
@@ -124,10 +126,20 @@ class Copter:
 
     def _answer_parameters(self, message: Message) -> None:
         values, name = self.flight.parameters, message.get_type()
-        if name == "PARAM_SET" and message.param_id in values and math.isfinite(message.param_value):
+        if (
+            name == "PARAM_SET"
+            and message.param_id in values
+            and math.isfinite(message.param_value)
+        ):
             values[message.param_id] = message.param_value
         for index, (key, value) in enumerate(values.items()):
             named = getattr(message, "param_id", None) == key
-            if name == "PARAM_REQUEST_LIST" or named or getattr(message, "param_index", -1) == index:
+            if (
+                name == "PARAM_REQUEST_LIST"
+                or named
+                or getattr(message, "param_index", -1) == index
+            ):
                 kind = mav.MAV_PARAM_TYPE_REAL32
-                self._send(mav.MAVLink_param_value_message(key.encode(), value, kind, len(values), index))
+                self._send(
+                    mav.MAVLink_param_value_message(key.encode(), value, kind, len(values), index)
+                )

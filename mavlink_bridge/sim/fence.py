@@ -19,7 +19,8 @@ def _inside(body: Airframe, shape: FenceShape) -> bool:
         return math.hypot(*corners[0][:2]) < shape.radius_m
     # Count the edges that cross a ray from the copter to the east.
     crossings = sum(
-        (a.north > 0) != (b.north > 0) and a.east + (b.east - a.east) * a.north / (a.north - b.north) > 0
+        (a.north > 0) != (b.north > 0)
+        and a.east + (b.east - a.east) * a.north / (a.north - b.north) > 0
         for a, b in zip(corners, corners[1:] + corners[:1], strict=True)
     )
     return crossings % 2 == 1

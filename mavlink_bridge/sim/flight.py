@@ -8,8 +8,8 @@ from enum import IntEnum
 
 from mavlink_bridge.dialect import Message, mav
 from mavlink_bridge.items import MissionItem, fence_shapes
-from mavlink_bridge.sim.fence import breached
 from mavlink_bridge.sim.airframe import STEP_S, Airframe, Manoeuvre
+from mavlink_bridge.sim.fence import breached
 from mavlink_bridge.sim.motion import Vector
 from mavlink_bridge.sim.spec import DEFAULT_PARAMETERS, HOME_ELEVATION_M, VOLTS, CopterSpec
 
@@ -133,7 +133,11 @@ class Flight:
             self.body.speed_mps = None
             self.seq = 1 if self.parameters["MIS_RESTART"] else max(self.seq, 1)
         if self.armed and (start or not self.body.on_ground):
-            scripts = {CopterMode.AUTO: self._auto, CopterMode.RTL: self._rtl, CopterMode.LAND: self._land}
+            scripts = {
+                CopterMode.AUTO: self._auto,
+                CopterMode.RTL: self._rtl,
+                CopterMode.LAND: self._land,
+            }
             self._manoeuvre = self._from_rest(scripts.get(mode))
         return True
 
@@ -147,7 +151,9 @@ class Flight:
 
     def _outside_fence(self) -> bool:
         values, position = self.parameters, self.body.position
-        kinds = int(values["FENCE_TYPE"]) if values["FENCE_ENABLE"] and not self.body.on_ground else 0
+        kinds = (
+            int(values["FENCE_TYPE"]) if values["FENCE_ENABLE"] and not self.body.on_ground else 0
+        )
         return bool(
             (kinds & 1 and position.up > values["FENCE_ALT_MAX"])
             or (kinds & 2 and math.dist(position[:2], self.home[:2]) > values["FENCE_RADIUS"])
@@ -199,8 +205,16 @@ class Flight:
             self.say(f"Reached command #{self.seq}")
 
     def _goal(self, item: MissionItem, present: Vector) -> Vector:
-        up_m = item.z - HOME_ELEVATION_M * (item.frame == mav.MAV_FRAME_GLOBAL) if item.z else present.up
-        return self.body.point(item.lat, item.lon, up_m) if item.x or item.y else present._replace(up=up_m)
+        up_m = (
+            item.z - HOME_ELEVATION_M * (item.frame == mav.MAV_FRAME_GLOBAL)
+            if item.z
+            else present.up
+        )
+        return (
+            self.body.point(item.lat, item.lon, up_m)
+            if item.x or item.y
+            else present._replace(up=up_m)
+        )
 
     def _rtl(self) -> Manoeuvre:
         body = self.body

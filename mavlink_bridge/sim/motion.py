@@ -25,7 +25,9 @@ class Vector(NamedTuple):
 class Move:
     """A straight move from rest to rest within limits on speed, acceleration and jerk."""
 
-    def __init__(self, delta: Vector, speed_mps: float, accel_mps2: float, jerk_mps3: float) -> None:
+    def __init__(
+        self, delta: Vector, speed_mps: float, accel_mps2: float, jerk_mps3: float
+    ) -> None:
         self.length_m = delta.length
         self.direction = delta.scaled(1 / self.length_m) if self.length_m else delta
         self._accel_mps2, self._jerk_mps3 = accel_mps2, jerk_mps3
@@ -52,7 +54,9 @@ class Move:
         # Jerk switches four times in a ramp, and the effects of the switches add up.
         rise_s = min(self._accel_mps2 / self._jerk_mps3, self.ramp_s / 2)
         switches = (0.0, 1), (rise_s, -1), (self.ramp_s - rise_s, -1)
-        return self._jerk_mps3 / 6 * sum(sign * max(time_s - at_s, 0) ** 3 for at_s, sign in switches)
+        return (
+            self._jerk_mps3 / 6 * sum(sign * max(time_s - at_s, 0) ** 3 for at_s, sign in switches)
+        )
 
     def _ramp_s(self, speed_mps: float) -> float:
         accel_mps2 = min(self._accel_mps2, math.sqrt(speed_mps * self._jerk_mps3))

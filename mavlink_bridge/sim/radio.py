@@ -47,7 +47,9 @@ class Radio:
             return
         for _ in range(1 + (chance() < spec.duplicate)):
             late_s = chance() * REORDER_S if chance() < spec.reorder else 0.0
-            heapq.heappush(self._in_flight, (now_s + spec.delay_s + late_s, next(self._order), frame))
+            heapq.heappush(
+                self._in_flight, (now_s + spec.delay_s + late_s, next(self._order), frame)
+            )
 
     def arrivals(self, now_s: float) -> list[bytes]:
         frames = []

@@ -30,7 +30,9 @@ def _heartbeat(flight: Flight) -> Message:
     base_mode = 89 | mav.MAV_MODE_FLAG_SAFETY_ARMED * flight.armed
     state = mav.MAV_STATE_STANDBY if flight.body.on_ground else mav.MAV_STATE_ACTIVE
     firmware = mav.MAV_AUTOPILOT_ARDUPILOTMEGA
-    return mav.MAVLink_heartbeat_message(flight.spec.mav_type, firmware, base_mode, flight.mode, state, 3)
+    return mav.MAVLink_heartbeat_message(
+        flight.spec.mav_type, firmware, base_mode, flight.mode, state, 3
+    )
 
 
 def _position(flight: Flight) -> Message:
@@ -38,7 +40,13 @@ def _position(flight: Flight) -> Message:
     east, north, up = (round(value * 100) for value in body.velocity)
     heights_mm = round((body.position.up + HOME_ELEVATION_M) * 1000), round(body.position.up * 1000)
     return mav.MAVLink_global_position_int_message(
-        _milliseconds(flight), *_degrees_e7(flight), *heights_mm, north, east, -up, int(body.heading_deg * 100)
+        _milliseconds(flight),
+        *_degrees_e7(flight),
+        *heights_mm,
+        north,
+        east,
+        -up,
+        int(body.heading_deg * 100),
     )
 
 

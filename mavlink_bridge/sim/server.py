@@ -104,7 +104,9 @@ class Simulator:
         try:
             server = TcpServer((LOOPBACK, port))
         except (OSError, OverflowError) as error:
-            cause = os.strerror(error.errno or 0) if isinstance(error, OSError) else "it is too high"
+            cause = (
+                os.strerror(error.errno or 0) if isinstance(error, OSError) else "it is too high"
+            )
             raise LinkError(f"port {port}: cannot be opened: {cause}") from None
         self.urls[spec.sysid] = f"tcp:{LOOPBACK}:{server.port}"
         return server
@@ -116,7 +118,9 @@ class Simulator:
             ready = wait_readable(transports, POLL_S)
             with self._lock:
                 now_s = time.monotonic()
-                owed_s = min(owed_s + (now_s - before_s) * self.speedup, MOST_STEPS_AT_ONCE * STEP_S)
+                owed_s = min(
+                    owed_s + (now_s - before_s) * self.speedup, MOST_STEPS_AT_ONCE * STEP_S
+                )
                 steps, owed_s = divmod(owed_s, STEP_S)
                 before_s = now_s
                 for channel in self._channels:

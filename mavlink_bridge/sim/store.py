@@ -17,7 +17,9 @@ _GLOBAL_FRAMES = (
     mav.MAV_FRAME_GLOBAL_RELATIVE_ALT,
     mav.MAV_FRAME_GLOBAL_TERRAIN_ALT,
 )
-_FENCE_COMMANDS = range(mav.MAV_CMD_NAV_FENCE_RETURN_POINT, mav.MAV_CMD_NAV_FENCE_CIRCLE_EXCLUSION + 1)
+_FENCE_COMMANDS = range(
+    mav.MAV_CMD_NAV_FENCE_RETURN_POINT, mav.MAV_CMD_NAV_FENCE_CIRCLE_EXCLUSION + 1
+)
 
 Peer = tuple[int, int]
 
@@ -38,7 +40,9 @@ class Store:
         self._kind, self._flight, self._send = kind, flight, send
         self.items = flight.mission if kind == MISSION else flight.fence
         self._draft = self.items if kind == MISSION else []
-        self._capacity = flight.spec.mission_capacity if kind == MISSION else flight.spec.fence_capacity
+        self._capacity = (
+            flight.spec.mission_capacity if kind == MISSION else flight.spec.fence_capacity
+        )
         self._upload: _Upload | None = None
 
     def receive(self, message: Message, now_s: float) -> None:
@@ -148,7 +152,10 @@ class Store:
 
 def _whole(items: tuple[MissionItem, ...]) -> bool:
     first = items[0]
-    polygon = mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION, mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_EXCLUSION
+    polygon = (
+        mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION,
+        mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_EXCLUSION,
+    )
     same = all((item.command, item.params) == (first.command, first.params) for item in items)
     return first.command not in polygon or (same and 3 <= len(items) == first.params[0])
 

@@ -71,7 +71,9 @@ def prune(problem: Problem, picks: list[Pick]) -> list[Route]:
             continue
         if not pick.flyer.fits(pick.flyer.course(stops, first=next_round[drone] == 1)):
             # Over a hill or against the wind a short cut can cost more than the long way.
-            stops = [Stop(problem.target_xy[i]) if i in seen else stop_at(problem, i) for i in targets]
+            stops = [
+                Stop(problem.target_xy[i]) if i in seen else stop_at(problem, i) for i in targets
+            ]
         routes.append(Route(drone, next_round[drone], tuple(stops)))
         seen.update(targets)
         next_round[drone] += 1

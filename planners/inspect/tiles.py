@@ -80,7 +80,9 @@ def _centres(part: Geometry, swath_m: float) -> Floats:
         shapely.prepare(strip := shapely.make_valid(strip))
         met = np.flatnonzero(shapely.intersects(strip, tiles))
         covered_m2 = shapely.area(shapely.intersection(strip, tiles[met]))
-        centres += [complex(x, y) for x in xs[met[covered_m2 > SLIVER_SHARE * min(swath_m**2, part.area)]]]
+        centres += [
+            complex(x, y) for x in xs[met[covered_m2 > SLIVER_SHARE * min(swath_m**2, part.area)]]
+        ]
     turned = np.array(centres) * np.exp(1j * angle)
     return np.column_stack([turned.real, turned.imag])
 

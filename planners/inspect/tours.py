@@ -39,7 +39,10 @@ class Pieces:
         self._tail_wh += ways.back.energy_wh
         self._alone_wh = ways.alone_wh
         passed = np.cumsum(np.append(0, onward.waypoints))[: len(tour)]
-        self._head_points, self._tail_points = ways.out.waypoints - passed, passed + ways.back.waypoints
+        self._head_points, self._tail_points = (
+            ways.out.waypoints - passed,
+            passed + ways.back.waypoints,
+        )
         self.ends = self._longest()
 
     def energy_wh(self, starts: Ints, ends: Ints) -> Floats:
@@ -104,7 +107,9 @@ class _Tours:
             borrowed = self._borrow(targets, start) if self._search.out_of_time else None
             if borrowed is not None:
                 return borrowed
-            order = christofides(np.vstack([start, problem.target_xy[targets]]), flyer.router.lengths_m)
+            order = christofides(
+                np.vstack([start, problem.target_xy[targets]]), flyer.router.lengths_m
+            )
             self._built[key] = targets[np.array(order[1:], dtype=int) - 1]
         return self._built[key]
 
@@ -113,5 +118,7 @@ class _Tours:
         for tour in self._built.values():
             if len(targets) and np.isin(targets, tour).all():
                 own = tour[np.isin(tour, targets)]
-                return np.roll(own, -np.linalg.norm(self._problem.target_xy[own] - start, axis=1).argmin())
+                return np.roll(
+                    own, -np.linalg.norm(self._problem.target_xy[own] - start, axis=1).argmin()
+                )
         return None
