@@ -66,7 +66,8 @@ def report_lines(result: Calibration) -> Iterator[str]:
     for key, value in result.values.items():
         before = getattr(result.before, key)
         yield f"{key:<22}{'-' if before is None else f'{before:g}':>9}{value:>9g}"
-    yield f"\n{'':<22}{'flown':>9}{'error before':>15}{'after':>9}{'used':>9}{'error before':>15}{'after':>9}"
+    errors = f"{'error before':>15}{'after':>9}"
+    yield f"\n{'':<22}{'flown':>9}{errors}{'used':>9}{errors}"
     for number, replay in result.replays.items():
         before, after = replay.predict(result.before), replay.predict(result.after)
         line = f"sortie {number}, {'fitted' if number in result.fitted else 'predicted'}".ljust(22)
@@ -197,7 +198,8 @@ def _powers(drone: Drone, replays: list[Replay], notes: list[str]) -> dict[str, 
     flown_mps = float(np.mean([replay.peak_mps for replay in replays]))
     if abs(flown_mps / drone.cruise_mps - 1) > 0.15:
         notes.append(
-            f"cruise_w was measured at {flown_mps:.1f} m/s, but the drone is set to {drone.speed_mps:g}."
+            f"cruise_w was measured at {flown_mps:.1f} m/s, "
+            f"but the drone is set to {drone.speed_mps:g}."
         )
     drop = sum(replay.battery_drop for replay in replays)
     if drop < LEAST_BATTERY_DROP:

@@ -74,7 +74,7 @@ def _stays(site: Site, shape: FenceShape) -> bool:
 
 
 def _coarser(shape: Geometry, inclusion: bool, margin_m: float) -> Geometry:
-    """Fewer corners for a small store. The line moves only towards safety, within half the margin."""
+    """Fewer corners for a small store. The line moves only towards safety, inside the margin."""
     slack_m = margin_m / 4
     if not slack_m or shapely.get_num_coordinates(shape) <= 16:
         return shape

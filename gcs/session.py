@@ -41,7 +41,7 @@ def signing_key_from_environment() -> bytes | None:
 def open_flight(
     plan: Plan, connection: Connection, flights: Path, *, source: str = "", fresh: bool = False
 ) -> Iterator[tuple[Fleet, Journal]]:
-    """Go on with this plan's unfinished flight on real links if there is one, or begin a new one."""
+    """Go on with this plan's unfinished flight on real links, or begin a new one."""
     with ExitStack() as stack:
         links, key = connection.links, connection.signing_key
         journal = None
@@ -57,7 +57,8 @@ def open_flight(
             if begun and not last.history.completed and not fresh:
                 if newest != source:
                     raise InputError(
-                        f"{source}: its flight was replanned; fly {newest}, or start over with --fresh"
+                        f"{source}: its flight was replanned; fly {newest}, "
+                        "or start over with --fresh"
                     )
                 journal = last
         fleet = stack.enter_context(Fleet(links, signing_key=key, forward=connection.forward))

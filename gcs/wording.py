@@ -57,7 +57,8 @@ def plan_headline(plan: Plan) -> str:
 
 
 def flight_headline(report: Report) -> str:
-    served = f"{len(report.served)} of {counted(len(report.served) + len(report.not_served), 'target')} served"
+    wanted = counted(len(report.served) + len(report.not_served), "target")
+    served = f"{len(report.served)} of {wanted} served"
     if report.not_planned:
         served += f", and {len(report.not_planned)} more that the plan could not include"
     return (

@@ -48,7 +48,7 @@ class Codec:
                 del self._parsers[next(iter(self._parsers))]
             parser = self._parsers[peer] = mav.MAVLink(None)
             parser.robust_parsing, parser.signing = True, self._sender.signing
-        messages = []
+        messages: list[Message] = []
         parser = self._parsers[peer]
         while True:
             try:

@@ -79,7 +79,10 @@ def _airspace(site: Site, sortie: Sortie, flight: Forecast) -> Iterator[str]:
         if not trespass.is_empty and site.zones[name].distance(trespass) < SLACK_M:
             yield f"enters the no-fly zone {name}"
         elif gap_m < site.margin_m - SLACK_M:
-            yield f"passes {gap_m:.1f} m from the no-fly zone {name}; the margin is {site.margin_m:g} m"
+            yield (
+                f"passes {gap_m:.1f} m from the no-fly zone {name}; "
+                f"the margin is {site.margin_m:g} m"
+            )
     if site.boundary is not None:
         if not site.boundary.buffer(SLACK_M).covers(line):
             yield "leaves the boundary"
@@ -139,7 +142,10 @@ def _sequences(site: Site, plan: Plan) -> Iterator[str]:
             if after.round == before.round:
                 yield f"{after.name} is in the plan twice."
             elif after.start_s < ready_s - SLACK_S:
-                yield f"{after.name} starts at {after.start_s:.0f} s, but is ready at {ready_s:.0f} s."
+                yield (
+                    f"{after.name} starts at {after.start_s:.0f} s, "
+                    f"but is ready at {ready_s:.0f} s."
+                )
             if math.dist(site.frame.xy(before.path[-1]), site.frame.xy(after.path[0])) > SLACK_M:
                 yield f"{after.name} does not start where {before.name} lands."
 

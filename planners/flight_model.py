@@ -62,7 +62,7 @@ class FlightModel:
 
     def turns(self, before: Floats, after: Floats, hold_s: ArrayLike) -> Cost:
         """What the point between two moves adds: its hold, or a saving if it has none."""
-        return self._hovering(np.zeros(len(before)) + hold_s)
+        return self._hovering(np.broadcast_to(self.hold_s(hold_s), len(before)))
 
     def takeoff(self) -> Cost:
         return self._hovering(0.0)

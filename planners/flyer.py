@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -124,8 +125,8 @@ class Flyer:
         ground, terrain = self._site.ground, self._site.scenario.terrain
         if ground is None or terrain is None:
             return np.column_stack([path, np.full(len(path), self.berth.altitude_m)])
-        points = []
-        for start, end in zip(path[:-1], path[1:], strict=True):
+        points: list[Floats] = []
+        for start, end in pairwise(path):
             xy, ground_m = ground.profile(start, end)
             # A little is kept back for the ground between samples.
             kept = _fewest_knots(ground_m, 0.8 * terrain.tolerance_m)

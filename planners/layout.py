@@ -185,6 +185,7 @@ def _height_limits(scenario: Scenario, drone: Drone) -> tuple[float, float, str]
         high_m -= tolerance_m
         if min(low_m, high_m) < 2 * tolerance_m:
             raise InputError(
-                f"{place}.altitude_m: must be at least twice terrain.tolerance_m ({tolerance_m:g} m)"
+                f"{place}.altitude_m: must be at least twice terrain.tolerance_m "
+                f"({tolerance_m:g} m)"
             )
     return min(low_m, high_m), high_m, limit

@@ -81,7 +81,7 @@ class Router:
         sight = self._corners - xy
         slack = GRAZE_M * np.linalg.norm(sight, axis=1)
         one, other = _cross(sight, self._before), _cross(sight, self._after)
-        return ~(((one > slack) & (other < -slack)) | ((one < -slack) & (other > slack)))
+        return np.asarray((np.minimum(one, other) >= -slack) | (np.maximum(one, other) <= slack))
 
     def _link_corners(self) -> tuple[Floats, NDArray[np.int32]]:
         count = len(self._corners)

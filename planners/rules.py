@@ -35,7 +35,9 @@ def _inspect(site: Site, plan: Plan) -> Iterator[str]:
                 seen.add(target.id)
                 needed_s += target.hover_s
             if point.hover_s < needed_s - HOVER_SLACK_S:
-                yield f"{sortie.name} hovers {point.hover_s:g} s of {needed_s:g} s at point {index}."
+                yield (
+                    f"{sortie.name} hovers {point.hover_s:g} s of {needed_s:g} s at point {index}."
+                )
     yield from _accounted_for(plan, seen)
     if late := [sortie for sortie in plan.sorties if sortie.round > job.rounds]:
         yield f"{late[0].name} is beyond the job's {job.rounds} rounds."

@@ -177,12 +177,14 @@ def replan(
     loaded, folder = planners.load_plan(plan), flights or flights_folder(plan)
     if unknown := {*(without or []), *(including or [])} - loaded.scenario.sysids.keys():
         fail(
-            f"{plan}: has no drone {min(unknown)!r}; the fleet is {', '.join(loaded.scenario.sysids)}",
+            f"{plan}: has no drone {min(unknown)!r}; "
+            f"the fleet is {', '.join(loaded.scenario.sysids)}",
             2,
         )
     if not flights and flights_folder(output) != folder:
         fail(
-            f"{output}: must lie beside {plan}, where the flight is kept, unless --flights is given",
+            f"{output}: must lie beside {plan}, where the flight is kept, "
+            "unless --flights is given",
             2,
         )
     found = find_flight(folder, loaded, str(plan.resolve()), real_only=False)
@@ -207,7 +209,8 @@ def replan(
     print_plan(result)
     for name in flying:
         say(
-            f"{name} was last seen in the air; that sortie is its round 1, and is not launched again."
+            f"{name} was last seen in the air; that sortie is its round 1, "
+            "and is not launched again."
         )
     say(f"Saved {output}")
 

@@ -160,7 +160,8 @@ def _drone_lines(status: Status) -> Iterator[str]:
         parts = [f"{drone.id}: {drone.phase}", drone.detail, "" if drone.connected else "no link"]
         if drone.fix:
             parts.append(
-                f"{drone.fix.altitude_m:.0f} m above its pad at {drone.fix.lat:.5f}, {drone.fix.lon:.5f}"
+                f"{drone.fix.altitude_m:.0f} m above its pad at {drone.fix.lat:.5f}, "
+                f"{drone.fix.lon:.5f}"
             )
         if drone.battery_share is not None:
             parts.append(f"battery {drone.battery_share:.0%}")
@@ -181,7 +182,8 @@ def _print_outcome(report: Report, status: Status, simulated: bool) -> None:
                 warn(f"  {line}")
         if not simulated:
             warn(
-                "Nothing was sent to them: a drone on a mission flies it and lands; one that is holding stays."
+                "Nothing was sent to them: a drone on a mission flies it and lands; "
+                "one that is holding stays."
             )
     elif not status.finished:
         warn("No drone is in the air.")

@@ -35,7 +35,7 @@ def vehicle(
         float, typer.Option(metavar="S", min=1, callback=finite, help="Seconds to listen for.")
     ] = 15,
 ) -> None:
-    """Read from connected vehicles how they accelerate, climb and land. Nothing is written to them."""
+    """Read from connected vehicles how they accelerate, climb and land."""
     import time
 
     import planners
@@ -115,9 +115,9 @@ def calibrate(
 
 def _chosen_drone(scenario: "Scenario", path: Path, name: str | None) -> "Drone":
     names = list(scenario.sysids)
-    if name in names or (name is None and len(names) == 1):
-        return scenario.drone(name or names[0])
-    fail(f"{path}: say which drone with --drone; it has {', '.join(names) or 'none'}", 2)
+    if name not in names and (name or len(names) != 1):
+        fail(f"{path}: say which drone with --drone; it has {', '.join(names) or 'none'}", 2)
+    return scenario.drone(name or names[0])
 
 
 def _update(scenario: "Scenario", path: Path, changes: dict[str, dict[str, float]]) -> None:

@@ -150,7 +150,8 @@ class Airborne:
             Order.RESUME,
         )
         restarted = state.fix is None or state.fix.boot_s < launch.boot_s
-        # Starting a mission leaves the standby mode, so a vehicle that is still in it never started.
+        # Starting a mission leaves the standby mode, so a vehicle that is still in it never
+        # started.
         if not (launch.took_off or restarted) and (
             vehicle.is_in(Mode.STANDBY) or self._follower.unbroken
         ):

@@ -59,7 +59,10 @@ def why_not_ready(context: Context, seat: Seat, flight: Forecast) -> str | None:
         return "it does not report its battery"
     needed = flight.timeline.energy_wh / seat.drone.battery_wh + seat.drone.reserve
     if state.battery_share < needed - BATTERY_ROUNDING:
-        return f"swap the battery: it has {state.battery_share:.0%} and needs {needed:.0%} with reserve"
+        return (
+            f"swap the battery: it has {state.battery_share:.0%} and "
+            f"needs {needed:.0%} with reserve"
+        )
     return None
 
 
@@ -133,7 +136,8 @@ def review_settings(context: Context, seat: Seat, vehicle: Vehicle, flight: Fore
         pack_wh = settings.battery_mah / 1000 * vehicle.telemetry.battery_volts
         if pack_wh < 0.85 * drone.battery_wh:
             warn(
-                f"its battery is set up as {pack_wh:.0f} Wh, but the plan counts on {drone.battery_wh:g} Wh"
+                f"its battery is set up as {pack_wh:.0f} Wh, "
+                f"but the plan counts on {drone.battery_wh:g} Wh"
             )
     for key, value in settings.motion.items():
         if key != "return_altitude_m" and not math.isclose(value, getattr(drone, key), rel_tol=0.2):
@@ -149,7 +153,10 @@ def _review_return(
         return
     scenario, layer_m = context.site.scenario, flight.model.altitude_m
     return_m = max(layer_m + settings.return_climb_m, settings.return_altitude_m)
-    advice = f"lower its return height (RTL_ALT, RTL_CLIMB_MIN) to stay at {layer_m:g} m, or plan with return_altitude_m"
+    advice = (
+        f"lower its return height (RTL_ALT, RTL_CLIMB_MIN) to stay at {layer_m:g} m, "
+        "or plan with return_altitude_m"
+    )
     if return_m > max(scenario.ceiling_m, layer_m):
         findings.faults.append(
             f"an emergency return would climb to {return_m:g} m, above the ceiling; {advice}"

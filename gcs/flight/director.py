@@ -186,7 +186,7 @@ def replanning_job(
     including: Collection[str] = (),
     targets: Sequence[Target] | None = None,
 ) -> tuple[partial[Plan], list[str]]:
-    """A call to `planners.replan` for the flight as it stands, and the drones that stay on course."""
+    """A call to `planners.replan` for the flight as it stands, and who stays on course."""
     flying = [sortie for sortie in history.flying if sortie.drone not in without]
     names = [sortie.drone for sortie in flying]
     job = partial(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import math
 
 import numpy as np
 
@@ -55,7 +56,7 @@ class Follower:
         """The moment of the forecast that the drone has got to."""
         timeline, track, index = self.forecast.timeline, self.forecast.track, self.next_point
         start, end = track.points[index], track.points[index + 1]
-        left_m, whole_m = np.linalg.norm(end - self.place), np.linalg.norm(end - start)
+        left_m, whole_m = math.dist(end, self.place), math.dist(end, start)
         begin_s = timeline.leave_s[index - 1] if index else 0.0
         end_s = timeline.duration_s if self.descending else timeline.arrive_s[index]
         if not self.descending and left_m < OVER_POINT_M:

@@ -33,7 +33,8 @@ class BatteryWatch:
             self._warned = True
             self._context.say(
                 self._seat,
-                f"battery {share:.0%}, behind the plan: it would land with {max(on_landing, 0):.0%}, "
+                f"battery {share:.0%}, behind the plan: "
+                f"it would land with {max(on_landing, 0):.0%}, "
                 f"under its reserve of {drone.reserve:.0%}. Recall it.",
                 Level.ALERT,
             )

@@ -29,7 +29,8 @@ def run_window(
     app.setWindowIcon(QIcon(str(asset("icon.svg"))))
     apply_theme(app)
     window = MainWindow(offline=offline or os.environ.get("SORTIE_OFFLINE", "0") not in ("", "0"))
-    # Ctrl-C closes as the close button does, with its warnings. The window's timer lets Python see it.
+    # Ctrl-C closes as the close button does, with its warnings. The window's timer lets Python see
+    # it.
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()
     if document:

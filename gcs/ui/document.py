@@ -27,7 +27,8 @@ class Document(QObject):
 
     def reset(self, scenario: Scenario, path: Path | None = None) -> None:
         self.scenario = self._saved = scenario
-        self.path, self.plan_path = path, None
+        self.path = path
+        self.plan_path: Path | None = None
         self.plan: Plan | None = None
         self.selected: Item | None = None
         self._planned: Scenario | None = None

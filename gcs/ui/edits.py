@@ -18,7 +18,7 @@ _PREFIXES = {"bases": "base", "drones": "d", "targets": "t", "areas": "area", "n
 
 @dataclass(frozen=True)
 class Item:
-    """An entry of a scenario; for a shape, perhaps one of its corners, counted through all rings."""
+    """An entry of a scenario; for a shape, perhaps a corner, counted through all rings."""
 
     section: str
     index: int

@@ -60,7 +60,10 @@ class Files(QObject):
         def offer() -> None:
             if plan := interrupted_plan(flights_folder()):
                 self.show_document(plan, None)
-                text = "The last flight was interrupted with drones in the air. Press Fly and connect to go on with it."
+                text = (
+                    "The last flight was interrupted with drones in the air. "
+                    "Press Fly and connect to go on with it."
+                )
                 self.said.emit(text, "warning")
 
         self._attempt(offer)

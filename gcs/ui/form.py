@@ -69,7 +69,9 @@ class Form(QWidget):
             box.textActivated.connect(partial(self._commit, field))
             return box
         line = QLineEdit(placeholderText=field.blank)
-        line.editingFinished.connect(lambda: line.isModified() and self._commit(field, line.text()))
+        line.editingFinished.connect(
+            lambda: self._commit(field, line.text()) if line.isModified() else None
+        )
         return line
 
     def _commit(self, field: Field, text: str) -> None:

@@ -94,6 +94,7 @@ class MainWindow(QMainWindow):
         )
         bar.setContentsMargins(0, 3, 6, 3)
         bar.setStretch(0, 1)
+        self.where.setIndent(10)
         left = QWidget()
         layout = QVBoxLayout(left)
         layout.setContentsMargins(0, 0, 0, 0)

@@ -30,14 +30,20 @@ from gcs.ui.viewport import Viewport, to_world
 DRAG_PX, KEY_PAN_PX = 4, 80
 TRAIL_POINTS, TRAIL_STEP_DEG = 600, 2e-5
 LEAST_EDIT_ZOOM = 10
-EMPTY_HINT = "Find your site: scroll to zoom, or type its coordinates above.\nThen place a base and some targets."
+EMPTY_HINT = (
+    "Find your site: scroll to zoom, "
+    "or type its coordinates above.\nThen place a base and some targets."
+)
 _ARROWS = {
     Qt.Key.Key_Left: (1, 0),
     Qt.Key.Key_Right: (-1, 0),
     Qt.Key.Key_Up: (0, 1),
     Qt.Key.Key_Down: (0, -1),
 }
-_DRAWING = "Click the corners; double-click or press Enter to finish, Backspace to go back, Esc to give up."
+_DRAWING = (
+    "Click the corners; double-click or press Enter to finish, Backspace to go back, "
+    "Esc to give up."
+)
 
 
 class Tool(Enum):

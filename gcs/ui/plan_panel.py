@@ -33,7 +33,8 @@ class PlanPanel(QWidget):
         self._plan: Plan | None = None
         self.headline = label("No plan yet. Press Plan.", "heading")
         self.stale = label("The scenario has changed. Press Plan again before flying.", "warning")
-        self._progress = QProgressBar(maximum=100, visible=False)
+        self._progress = QProgressBar(maximum=100)
+        self._progress.hide()
         self.algorithm, self.rounds = QComboBox(), QComboBox()
         self.rounds.activated.connect(self._choose_round)
         self.table = QTableWidget(0, len(SORTIE_COLUMNS))

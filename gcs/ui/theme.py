@@ -12,14 +12,14 @@ ALERT, WARNING, SELECTED = "#b3261e", "#8a5a00", "#ffb703"
 _DRONES = "#0072b2", "#d55e00", "#8e44ad", "#b8860b", "#2aa5c9", "#cc79a7", "#4d4d4d", "#7a4b20"
 
 _STYLE = f"""
-QToolBar {{ background: white; border: 0; border-bottom: 1px solid {LINE}; padding: 4px; spacing: 3px; }}
+QToolBar {{ background: white; border: 0; border-bottom: 1px solid {LINE}; padding: 4px; }}
 QToolButton {{ padding: 6px 11px; border-radius: 5px; }}
 QToolButton:hover {{ background: {PAPER}; }}
 QToolButton:checked {{ background: #d7e7f3; color: {ACCENT}; }}
 QPushButton {{ padding: 5px 9px; border: 1px solid {LINE}; border-radius: 5px; background: white; }}
 QPushButton:hover {{ border-color: {ACCENT}; }}
 QPushButton:disabled {{ color: #9aa4ab; background: {PAPER}; }}
-QPushButton[role="primary"]:enabled {{ background: {ACCENT}; color: white; border-color: {ACCENT}; }}
+QPushButton[role="primary"]:enabled {{ background: {ACCENT}; color: white; }}
 QPushButton[role="primary"] {{ font-weight: bold; padding: 6px 20px; }}
 QPushButton[role="armed"] {{ background: {ALERT}; color: white; border-color: {ALERT}; }}
 QTabWidget::pane {{ border: 0; }}

@@ -33,7 +33,7 @@ class Copter:
         self._announced = self.flight.mode, self.flight.armed
 
     def step(self, has_room: Callable[[], bool] = lambda: True) -> None:
-        """Streams yield when the link is full, as ArduPilot's do; the longest overdue goes first."""
+        """Streams yield when the link is full, as ArduPilot's do; the most overdue is first."""
         self.flight.step()
         self._announce_changes()
         now_s = self.flight.boot_s

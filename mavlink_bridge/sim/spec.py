@@ -36,7 +36,7 @@ DEFAULT_PARAMETERS = {
 
 @dataclass(frozen=True)
 class CopterSpec:
-    """An aircraft on its pad, with a ground crew that gives it a full battery after each landing."""
+    """An aircraft on its pad, with a crew that gives it a full battery after each landing."""
 
     sysid: int
     lat: float

@@ -34,7 +34,7 @@ class _Upload:
 
 
 class Store:
-    """Holds the mission or the fence. A mission is overwritten in place; a fence only when whole."""
+    """Holds the mission, which is overwritten in place, or the fence, which is replaced whole."""
 
     def __init__(self, kind: int, flight: Flight, send: Callable[[Message], None]) -> None:
         self._kind, self._flight, self._send = kind, flight, send

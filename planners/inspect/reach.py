@@ -65,7 +65,10 @@ def _why_left(problem: Problem, options: list[tuple[Flyer, Reach]], row: int, in
     flyer, ways = min(options, key=lambda pair: pair[1].alone_wh[row] - pair[0].drone.usable_wh)
     drone, needed_wh = flyer.drone, ways.alone_wh[row]
     if needed_wh <= drone.usable_wh:
-        return f"the way there and back needs more than {drone.id}'s {drone.max_mission_items} mission items"
+        return (
+            f"the way there and back needs more than {drone.id}'s "
+            f"{drone.max_mission_items} mission items"
+        )
     if np.isfinite(needed_wh):
         return (
             f"out of battery range: {drone.id} would need {needed_wh:.1f} Wh "

@@ -89,4 +89,4 @@ def _centres(part: Geometry, swath_m: float) -> Floats:
 
 def _steps(low_m: float, high_m: float, swath_m: float) -> Floats:
     count = max(math.ceil((high_m - low_m) / swath_m - SLIVER_SHARE), 1)
-    return (low_m + high_m) / 2 + (np.arange(count) - (count - 1) / 2) * swath_m
+    return np.asarray((low_m + high_m) / 2 + (np.arange(count) - (count - 1) / 2) * swath_m)

@@ -1,0 +1,1 @@
+"""The files that operators bring, and those that their tools open."""

@@ -1,0 +1,17 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+os.environ["SORTIE_OFFLINE"] = "1"
+os.environ["MAVLINK20"] = "1"
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("SORTIE_HOME", str(tmp_path / "home"))
+    monkeypatch.delenv("SORTIE_SIGNING_PASSPHRASE", raising=False)
