@@ -35,7 +35,8 @@ def copter_specs(plan: Plan) -> list[CopterSpec]:
     # Set up as a careful operator would. Ideal routes touch the zones, so they get no fence.
     safeguards = {
         "FENCE_ENABLE": float(not scenario.ideal),
-        "FENCE_TYPE": 4.0,
+        "FENCE_TYPE": 5.0,
+        "FENCE_ALT_MAX": 10_000.0,
         "BATT_FS_LOW_ACT": 1.0,
     }
     specs = []

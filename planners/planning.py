@@ -9,7 +9,7 @@ from planners import inspect
 from planners.checker import require_valid
 from planners.errors import InputError, PlanningError
 from planners.plans import Plan, Sortie
-from planners.problem import CancelFlag, Problem, Progress, Search
+from planners.problem import CancelFlag, Problem, Progress, Search, Solution
 from planners.registry import Planner
 from planners.scenario import Scenario
 from planners.schedule import schedule
@@ -77,6 +77,12 @@ def solve(
     problem = Problem(scenario, committed)
     solution = planner.algorithms[algorithm].solve(problem, search)
     search.report("Timing and checking the sorties", 1.0)
+    return assemble(problem, solution, search.seed, notes)
+
+
+def assemble(problem: Problem, solution: Solution, seed: int = 0, notes: Sequence[str] = ()) -> Plan:
+    """Time the routes, account for every target, and check the result."""
+    scenario, planner = problem.scenario, planner_for(problem.scenario)
     sorties = schedule(problem, solution.routes)
     served = {name for sortie in sorties for name in sortie.targets}
     left = [index for index, target in enumerate(scenario.targets) if target.id not in served]
@@ -88,7 +94,7 @@ def solve(
         {
             "scenario": scenario,
             "algorithm": solution.algorithm,
-            "seed": search.seed,
+            "seed": seed,
             "metrics": planner.metrics(scenario, sorties),
             "notes": [*notes, *problem.notes, _heights_note(scenario)],
             "sorties": sorties,

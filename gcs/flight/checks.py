@@ -29,7 +29,7 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
 
 
-def why_not_ready(context: Context, seat: Seat, flight: Forecast) -> str | None:
+def why_not_ready(context: Context, seat: Seat, flight: Forecast, loaded: bool) -> str | None:
     """The first thing that waiting, or the ground crew, has yet to put right."""
     vehicle = context.vehicle(seat)
     if vehicle is None:
@@ -48,7 +48,7 @@ def why_not_ready(context: Context, seat: Seat, flight: Forecast) -> str | None:
         return f"no GPS fix yet{said}"
     if not state.estimator_ok:
         return f"no position estimate yet{said}"
-    if not state.prearm_ok:
+    if loaded and not state.prearm_ok:  # they fail until an enabled fence has been uploaded
         return f"its own pre-arm checks fail{said}"
     east_m, north_m = context.site.frame.xy(state.fix) - flight.points[0, :2]
     if (off_m := math.hypot(east_m, north_m)) > AT_PAD_M:

@@ -45,7 +45,7 @@ class Preparation:
         deadline_s = self._context.now_s + self._patience_s
         try:
             while True:
-                yield from self._until_ready(needs_clear_way=False)
+                yield from self._until_ready(loaded=False)
                 try:
                     yield from self._load()
                     while not (yield from self._confirmed_and_verified()):
@@ -63,7 +63,7 @@ class Preparation:
     def _vehicle(self) -> Vehicle:
         return self._context.fleet.vehicles[self._seat.sysid]
 
-    def _obstacle(self, needs_clear_way: bool = True) -> tuple[str, bool] | None:
+    def _obstacle(self, loaded: bool = True) -> tuple[str, bool] | None:
         """What is in the way of a launch, and whether it will pass by itself."""
         context, seat = self._context, self._seat
         vehicle = context.vehicle(seat)
@@ -76,23 +76,23 @@ class Preparation:
             and not context.fleet.clash(seat.sysid)
         ):
             raise Stop("it is armed, and not by this flight")
-        if reason := checks.why_not_ready(context, seat, self._flight):
+        if reason := checks.why_not_ready(context, seat, self._flight, loaded):
             return reason, False
         if seat.held:
             return "held on the ground until you resume it", False
-        if needs_clear_way and context.replanning:
+        if loaded and context.replanning:
             return "a new plan is being made", True
-        if needs_clear_way and (
+        if loaded and (
             reason := checks.why_not_clear(context, seat, self._vehicle, self._flight)
         ):
             return reason, "system" not in reason
         return None
 
-    def _until_ready(self, needs_clear_way: bool) -> Script[None]:
+    def _until_ready(self, loaded: bool) -> Script[None]:
         context, seat = self._context, self._seat
         since_s = said_s = context.now_s
         said = ""
-        while (obstacle := self._obstacle(needs_clear_way)) or self._just_met():
+        while (obstacle := self._obstacle(loaded)) or self._just_met():
             reason, passes = obstacle or ("listening", True)
             seat.phase, seat.detail = Phase.WAITING, reason
             # Say each kind of reason once, not each change in its numbers.
@@ -160,7 +160,7 @@ class Preparation:
         """False if something came up on the way; a confirmation does not outlive that."""
         context, seat, vehicle = self._context, self._seat, self._vehicle
         seat.request, seat.confirmed = None, False
-        yield from self._until_ready(needs_clear_way=True)
+        yield from self._until_ready(loaded=True)
         seat.phase, seat.detail = Phase.READY, f"round {self._sortie.round}"
         seat.confirmed = context.auto_confirm
         if not seat.confirmed:

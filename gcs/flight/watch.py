@@ -9,6 +9,7 @@ from mavlink_bridge.vehicle import LINK_LOST_S
 
 ROUNDING = 0.01
 FORECAST_SLACK = 0.03
+CLEAR_EXCESS = 1.08
 PRIOR_SHARE = 0.15  # early in a flight, the plan says more than a few percent of evidence
 OVERDUE_FACTOR, OVERDUE_S = 1.25, 20.0
 
@@ -28,14 +29,17 @@ class BatteryWatch:
         to_come = self._follower.forecast.timeline.energy_wh / drone.battery_wh - planned
         self._seat.planned_share = self._launch_share - planned if on_course else None
         used = self._launch_share - share - ROUNDING
-        on_landing = share - to_come * max((used + PRIOR_SHARE) / (planned + PRIOR_SHARE), 1)
-        if on_course and on_landing < drone.reserve - FORECAST_SLACK and not self._warned:
+        appetite = max((used + PRIOR_SHARE) / (planned + PRIOR_SHARE), 1)
+        on_landing = share - to_come * appetite
+        # A plan may run to the very reserve, so only a clear excess gets the benefit of no doubt.
+        doubt = -FORECAST_SLACK if appetite > CLEAR_EXCESS else FORECAST_SLACK
+        if on_course and on_landing < drone.reserve - doubt and not self._warned:
             self._warned = True
             self._context.say(
                 self._seat,
                 f"battery {share:.0%}, behind the plan: "
                 f"it would land with {max(on_landing, 0):.0%}, "
-                f"under its reserve of {drone.reserve:.0%}. Recall it.",
+                f"against a reserve of {drone.reserve:.0%}. Recall it.",
                 Level.ALERT,
             )
         if share < drone.reserve - FORECAST_SLACK and not self._in_reserve:
@@ -57,7 +61,7 @@ class LinkWatch:
     def see_clock(self, boot_s: float) -> None:
         self._first_clocks = self._first_clocks or (boot_s, self._context.now_s)
         first_boot_s, first_s = self._first_clocks
-        if self._context.now_s - first_s > 1:
+        if self._context.now_s - first_s > 0.3:
             self._clock_rate = max((boot_s - first_boot_s) / (self._context.now_s - first_s), 1)
 
     def given_up(self) -> bool:

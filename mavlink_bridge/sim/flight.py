@@ -72,6 +72,11 @@ class Flight:
         return self.boot_s >= self.spec.boot_s
 
     @property
+    def lacks_fence(self) -> bool:
+        polygons_only = self.parameters["FENCE_ENABLE"] and self.parameters["FENCE_TYPE"] == 4
+        return bool(polygons_only and not self.fence)
+
+    @property
     def idling(self) -> bool:
         """Armed on the ground with nothing to do, which ends in disarming."""
         return self.armed and self.body.on_ground and self._manoeuvre is None
@@ -101,6 +106,7 @@ class Flight:
             f"{self.mode.name} mode not armable": self.mode in _NOT_ARMABLE,
             "AHRS: waiting for home": not self.has_gps,
             "Need Position Estimate": self.has_gps and not self.has_estimate,
+            "Fences enabled, but none selected": self.lacks_fence,
             "Battery 1 is empty": not self.body.charge,
         }
         for reason in (reason for reason, holds in reasons.items() if holds):

@@ -51,7 +51,8 @@ def _position(flight: Flight) -> Message:
 
 
 def _status(flight: Flight) -> Message:
-    healthy = _SENSORS if flight.has_estimate else _SENSORS & ~mav.MAV_SYS_STATUS_PREARM_CHECK
+    armable = flight.has_estimate and not flight.lacks_fence
+    healthy = _SENSORS if armable else _SENSORS & ~mav.MAV_SYS_STATUS_PREARM_CHECK
     battery = round(VOLTS * 1000), _centiamps(flight), int(flight.body.charge * 100)
     return mav.MAVLink_sys_status_message(_SENSORS, _SENSORS, healthy, 0, *battery, *[0] * 6)
 

@@ -105,7 +105,7 @@ def test_a_failure_is_one_sentence_and_overwrites_nothing(tmp_path, keys, status
         (["check", "missing.json"], "cannot be read"),
         (["fly", "{plan}"], "either --sim, or --link"),
         (["fly", "{plan}", "--link", "radio"], "not understood"),
-        (["fly", "{plan}", "--sim", "--speedup", "nan"], "finite"),
+        (["fly", "{plan}", "--sim", "--speedup", "nan"], "--speedup"),
         (["replan", "{plan}", "-o", "{plan}2"], "has not been flown"),
     ],
 )

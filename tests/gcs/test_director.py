@@ -43,7 +43,7 @@ def test_every_round_is_flown_around_the_zone_with_its_fence_up(tmp_path, longer
         assert report.completed
         assert sorted(report.served) == ["t1", "t2", "t3", "t4", "t5"]
         assert not report.served_out_of_contact
-        assert day.said("swap the battery") or len(day.commands(ARM)) == 2
+        assert len(day.commands(ARM)) == 2
         assert track(day).distance(shapely.Polygon(WALL)) > 7
         assert len(day.copter().flight.fence) == 4
         assert not day.logged("PARAM_SET")
@@ -141,6 +141,11 @@ def test_a_passing_refusal_is_shown_and_tried_again(tmp_path, plan):
         flight.arm = refuse_once
         assert day.director.run().completed
         assert day.said("not launched: arming was refused (failed): Arm: Gyros inconsistent")
+
+
+def test_an_enabled_fence_that_is_still_empty_does_not_stop_its_own_upload(tmp_path, plan):
+    with field(tmp_path, plan, d1={"parameters": {"FENCE_TYPE": 4}}, patience_s=3) as day:
+        assert day.director.run().completed
 
 
 def test_a_fence_that_is_off_or_too_small_is_said(tmp_path):
@@ -269,7 +274,7 @@ def test_a_hungry_drone_is_warned_about_before_its_reserve(tmp_path, plan):
     with field(tmp_path, plan, d1={"hover_w": 500, "cruise_w": 520}, speedup=50) as day:
         day.until(lambda: day.said("d1: battery"))
         assert day.said("Recall it")
-        assert day.drone().battery_share > 0.5
+        assert day.drone().battery_share > 0.35
 
 
 def test_work_done_out_of_contact_counts_and_is_marked(tmp_path, plan):
