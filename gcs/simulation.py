@@ -7,7 +7,7 @@ import math
 from mavlink_bridge.autopilots import ArduCopter
 from mavlink_bridge.sim import CopterSpec, RadioSpec, Simulator
 from planners import Plan
-from planners.replanning import settled_drones
+from planners.settling import settled_drones
 
 CLIMB_OVER_HOVER = 1.1  # as ArduCopter SITL draws
 

@@ -3,10 +3,11 @@
 from planners.checker import check
 from planners.drone import Drone, presets
 from planners.errors import Cancelled, InputError, PlanningError
-from planners.planning import algorithms, plan
+from planners.metrics import Coverage, coverage
+from planners.planning import algorithms, plan, replan
 from planners.plans import Action, PathPoint, Plan, Sortie, Unserved
 from planners.problem import Progress
-from planners.replanning import replan
+from planners.registry import Situation
 from planners.scenario import Area, Base, Scenario, Target, Zone
 from planners.schema import Position
 from planners.storage import load_plan, load_scenario, save_plan, save_scenario
@@ -16,6 +17,7 @@ __all__ = [
     "Area",
     "Base",
     "Cancelled",
+    "Coverage",
     "Drone",
     "InputError",
     "PathPoint",
@@ -24,12 +26,14 @@ __all__ = [
     "Position",
     "Progress",
     "Scenario",
+    "Situation",
     "Sortie",
     "Target",
     "Unserved",
     "Zone",
     "algorithms",
     "check",
+    "coverage",
     "load_plan",
     "load_scenario",
     "plan",

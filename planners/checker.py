@@ -10,10 +10,11 @@ import numpy as np
 import shapely
 
 from planners.errors import PlanningError
-from planners.flight_model import mission_items, why_grounded
+from planners.flight_model import why_grounded
 from planners.forecast import Forecast, forecast
+from planners.itemising import count_items
 from planners.plans import Plan, Sortie
-from planners.rules import RULES
+from planners.rules import survey, visiting, watch
 from planners.scenario import PAD_RANGE_M
 from planners.separation import near_segments
 from planners.site import Site
@@ -22,13 +23,19 @@ SLACK_M = 0.05  # covers coordinates rounded to seven decimals
 SLACK_S = 0.5
 SLACK_SHARE = 1e-4
 MOST_FAULTS_SHOWN = 5
+_JOB_RULES = {"survey": survey.faults, "watch": watch.faults}
 
 
 def check(plan: Plan) -> list[str]:
     """Every rule that the plan breaks, as sentences; none if it can be flown."""
     site = Site(plan.scenario)
-    if plan.scenario.job.kind not in RULES:
-        return [f"This Sortie cannot check a plan for the {plan.scenario.job.kind} job."]
+    faults = _faults(site, plan)
+    for index in range(len(plan.alternatives)):
+        faults += [f"alternatives[{index}]: {f}" for f in _faults(site, plan.choose(index))]
+    return faults
+
+
+def _faults(site: Site, plan: Plan) -> list[str]:
     flights = [(sortie, forecast(site, sortie)) for sortie in plan.sorties]
     faults = []
     for sortie, flight in flights:
@@ -39,7 +46,7 @@ def check(plan: Plan) -> list[str]:
     faults += _sequences(site, plan)
     if not plan.scenario.ideal:
         faults += _separation(site, flights)
-    return faults + list(RULES[plan.scenario.job.kind](site, plan))
+    return faults + list(_JOB_RULES.get(plan.scenario.job.kind, visiting.faults)(site, plan))
 
 
 def require_valid(plan: Plan) -> None:
@@ -95,9 +102,7 @@ def _vehicle(site: Site, sortie: Sortie, flight: Forecast) -> Iterator[str]:
     # A drone that is withdrawn in flight still finishes the sortie that it is on.
     if reason := why_grounded(site.scenario, drone.replace(available=True)):
         yield reason
-    visits = sum(bool(point.do) for point in sortie.path)
-    first = sortie.path[0]
-    items = mission_items(drone, len(sortie.path) - (not first.do and not first.hover_s), visits)
+    items = count_items(drone, [(point.hover_s, point.do) for point in sortie.path])
     if items > drone.max_mission_items:
         yield f"needs {items:.0f} mission items, but the autopilot holds {drone.max_mission_items}"
     if drone.radio_range_m:
@@ -134,7 +139,8 @@ def _sequences(site: Site, plan: Plan) -> Iterator[str]:
         if own and math.dist(site.frame.xy(own[0].path[0]), home) > pad_m:
             yield f"{own[0].name} does not start at base {drone.base}."
         end = site.frame.xy(plan.scenario.base(drone.landing_base))
-        for sortie in own:
+        # A survey's other landings may be at stations, which its own rules look into.
+        for sortie in own[-1:] if plan.scenario.job.kind == "survey" else own:
             if math.dist(site.frame.xy(sortie.path[-1]), end) > pad_m:
                 yield f"{sortie.name} does not land at base {drone.landing_base}."
         for before, after in itertools.pairwise(own):

@@ -49,6 +49,7 @@ class FlightModel:
     def __init__(self, drone: Drone, altitude_m: float) -> None:
         self.drone, self.altitude_m = drone, altitude_m
         self.speed_mps = drone.speed_mps
+        self.wind: Wind | None = None
         self.hover_w = drone.hover_w + drone.hover_w_per_m * altitude_m
 
     def moves(self, deltas: Floats) -> Cost:
@@ -106,12 +107,12 @@ class FieldModel(FlightModel):
 
     def __init__(self, drone: Drone, altitude_m: float, wind: Wind | None = None) -> None:
         super().__init__(drone, altitude_m)
-        self.speed_mps = drone.cruise_mps
+        self.speed_mps, self.wind = drone.cruise_mps, wind
         self._wind_mps = wind.speed_mps if wind else 0.0
         blows_to = math.radians(wind.from_deg + 180) if wind else 0.0
         self._wind = self._wind_mps * np.array([math.sin(blows_to), math.cos(blows_to)])
         climb_w = drone.climb_w or drone.hover_w * CLIMB_OVER_HOVER
-        self._lift_wh_per_m = max(climb_w - drone.hover_w, 0) / drone.climb_mps / 3600
+        self.lift_wh_per_m = max(climb_w - drone.hover_w, 0) / drone.climb_mps / 3600
         self._cruise_w = drone.cruise_w + drone.hover_w_per_m * altitude_m
         self.hover_w *= float(self._lean_factor(self._wind_mps))
 
@@ -124,7 +125,7 @@ class FieldModel(FlightModel):
         dearer = np.maximum(self._lean_factor(airspeed_mps) / self._lean_factor(self.speed_mps), 1)
         cruise_w = np.maximum(self._cruise_w * dearer, self.hover_w if self._wind_mps else 0)
         energy_wh = (cruise_s * cruise_w + move.ramp_s * self.hover_w) / 3600
-        lift_wh = np.maximum(deltas[:, 2], 0) * self._lift_wh_per_m
+        lift_wh = np.maximum(deltas[:, 2], 0) * self.lift_wh_per_m
         return Cost(cruise_s + move.ramp_s, energy_wh + lift_wh)
 
     def hold_s(self, hover_s: ArrayLike) -> Floats:
@@ -147,7 +148,7 @@ class FieldModel(FlightModel):
         peak_mps = min(drone.climb_mps, math.sqrt(self.altitude_m * drone.vertical_accel_mps2))
         climb_s = self.altitude_m / peak_mps + peak_mps / drone.vertical_accel_mps2
         time_s, energy_wh = self._hovering(drone.spool_up_s + climb_s)
-        return Cost(time_s, energy_wh + self.altitude_m * self._lift_wh_per_m)
+        return Cost(time_s, energy_wh + self.altitude_m * self.lift_wh_per_m)
 
     def landing(self) -> Cost:
         drone = self.drone
@@ -221,8 +222,3 @@ def why_grounded(scenario: Scenario, drone: Drone) -> str | None:
             wind_mps = scenario.wind.speed_mps
             return f"cannot fly against a wind of {wind_mps:g} m/s (its limit is {most_mps:g} m/s)"
     return None
-
-
-def mission_items(drone: Drone, waypoints: ArrayLike, visits: ArrayLike) -> Floats:
-    """Items for a path: home, take-off, speed and landing, the waypoints, and camera triggers."""
-    return np.asarray(4.0 + np.asarray(waypoints) + np.asarray(visits) * drone.camera)

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from planners.drone import Drone
-from planners.flight_model import SAME_PLACE_M, Timeline, flight_model, mission_items
+from planners.flight_model import SAME_PLACE_M, Timeline, flight_model
 from planners.frame import Floats
+from planners.itemising import count_items
 from planners.layout import Berth
 from planners.plans import Action
 from planners.router import Router
@@ -27,8 +30,7 @@ class Stop:
     actions: tuple[Action, ...] = ()
 
 
-@dataclass(frozen=True)
-class Legs:
+class Legs(NamedTuple):
     """Many legs, each from rest to rest. One that cannot be flown costs infinity."""
 
     time_s: Floats
@@ -53,7 +55,15 @@ class Flyer:
         self.drone, self.berth, self.router, self._site = drone, berth, router, site
         self.model = flight_model(site.scenario, drone, berth.altitude_m)
         # The papers' model knows no autopilot.
-        self.most_items = np.inf if site.scenario.ideal else drone.max_mission_items
+        self.most_items = 10**9 if site.scenario.ideal else drone.max_mission_items
+        self.storage_mb = np.inf if drone.storage_mb is None else drone.storage_mb
+        self.fixed_wh = float(self.model.takeoff().energy_wh + self.model.landing().energy_wh)
+        self.changes_base = drone.landing_base != drone.base
+
+    @cached_property
+    def can_land(self) -> bool:
+        """Whether a battery takes it from its base to its landing base."""
+        return not self.changes_base or self.fits(self.course([], first=True))
 
     def start(self, first: bool) -> Floats:
         """Only a drone's first sortie leaves from its own base; all land at its landing base."""
@@ -73,7 +83,22 @@ class Flyer:
         return bool((slant_m <= (self.drone.radio_range_m or np.inf)).all())
 
     def legs(self, starts: Floats, ends: Floats) -> Legs:
-        paths = self.paths(starts, ends)
+        starts, ends = np.broadcast_arrays(starts, ends)
+        deltas = np.column_stack([ends - starts, np.zeros(len(starts))])
+        legs = Legs(*self.model.moves(deltas), np.ones(len(deltas)), deltas, deltas.copy())
+        # Only the legs that are more than one level move need following point by point.
+        plain = not self._site.ground and not self.drone.radio_range_m
+        others = np.flatnonzero(
+            self.router.blocked(starts, ends) if plain else np.ones(len(deltas))
+        )
+        if len(others):
+            for column, values in zip(
+                legs, self._follow(self.paths(starts[others], ends[others])), strict=True
+            ):
+                column[others] = values
+        return legs
+
+    def _follow(self, paths: list[Floats | None]) -> Legs:
         no_way = np.array([np.inf if path is None else 0.0 for path in paths])
         found = [np.zeros((2, 3)) if path is None else path for path in paths]
         counts = np.array([len(path) - 1 for path in found], dtype=int)
@@ -117,8 +142,15 @@ class Flyer:
         """Whether the battery and the autopilot's mission store both hold the course."""
         if course is None:
             return False
-        items = mission_items(self.drone, len(course.points) - 1, sum(map(bool, course.actions)))
-        return bool(course.timeline.energy_wh <= self.drone.usable_wh and items <= self.most_items)
+        return (
+            course.timeline.energy_wh <= self.drone.usable_wh
+            and self.items(course) <= self.most_items
+        )
+
+    def items(self, course: Course) -> int:
+        return count_items(
+            self.drone, list(zip(course.holds_s.tolist(), course.actions, strict=True))
+        )
 
     def _lift(self, path: Floats) -> Floats:
         """Give the path its height, with a point wherever the ground makes one necessary."""

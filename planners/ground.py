@@ -40,20 +40,25 @@ class Ground:
 
     def elevation_m(self, xy: Floats) -> Floats:
         """The ground under each point. Raises `InputError` where the file has no data."""
+        heights_m = self.sample_m(xy)
+        if np.isnan(heights_m).any():
+            place = xy[np.isnan(heights_m)][:1, :2]
+            problem = "has a gap at" if self._covers(self._cells(place))[0] else "does not reach"
+            where = self._frame.describe(place[0])
+            raise InputError(f"terrain.file: {self._path.name} {problem} {where}")
+        return heights_m
+
+    def sample_m(self, xy: Floats) -> Floats:
+        """The ground under each point, or NaN where the file has no data."""
         cells = self._cells(xy[:, :2])
-        inside = ((cells >= -0.5) & (cells <= self._last_cell + 0.5)).all(axis=1)
-        if not inside.all():
-            raise self._gap(xy[~inside][0], "does not reach")
-        cells = np.clip(cells, 0, self._last_cell)
+        inside, cells = self._covers(cells), np.clip(np.nan_to_num(cells), 0, self._last_cell)
         blocks = (cells // BLOCK_CELLS).astype(int)
-        heights_m = np.empty(len(xy))
+        heights_m = np.full(len(xy), np.nan)
         keys = blocks[:, 0] * 2**31 + blocks[:, 1]
-        for key in np.unique(keys):
-            own = keys == key
+        for key in np.unique(keys[inside]):
+            own = inside & (keys == key)
             corner = blocks[own][0] * BLOCK_CELLS
             heights_m[own] = _bilinear(self._block(*corner.tolist()), cells[own] - corner)
-        if np.isnan(heights_m).any():
-            raise self._gap(xy[np.isnan(heights_m)][0], "has a gap at")
         return heights_m
 
     def profile(self, start: Floats, end: Floats) -> tuple[Floats, Floats]:
@@ -62,8 +67,8 @@ class Ground:
         points = np.linspace(start, end, steps + 1)
         return points, self.elevation_m(points)
 
-    def _gap(self, xy: Floats, problem: str) -> InputError:
-        return InputError(f"terrain.file: {self._path.name} {problem} {self._frame.describe(xy)}")
+    def _covers(self, cells: Floats) -> np.typing.NDArray[np.bool_]:
+        return np.asarray(((cells >= -0.5) & (cells <= self._last_cell + 0.5)).all(axis=1))
 
     def _cells(self, xy: Floats) -> Floats:
         lat, lon = self._frame.lat_lon(xy).T

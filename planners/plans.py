@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from planners.scenario import Scenario
 from planners.schema import (
+    Flag,
     Id,
     Model,
     NonNegative,
@@ -21,9 +22,11 @@ from planners.schema import (
 
 PLAN_VERSION = 1
 
+ActionName = Literal["inspect", "scan", "collect", "watch", "survey"]
+
 
 class Action(Model):
-    action: Literal["inspect", "scan", "collect", "watch", "survey"]
+    action: ActionName
     target: Id | None = None
 
 
@@ -66,6 +69,23 @@ class Unserved(Model):
     reason: Text
 
 
+class Proof(Model):
+    """What a solver showed. `bound` is for the job's objective, over the method's own choices."""
+
+    solver: Text
+    optimal: Flag
+    bound: Number | None = None
+    gap: NonNegative | None = None
+
+
+class Alternative(Model):
+    """Another point of a survey's front."""
+
+    metrics: dict[str, int | float]
+    stations: tuple[Position, ...] = ()
+    sorties: tuple[Sortie, ...]
+
+
 class Plan(Model):
     """Sorties together with their scenario, so that the file stands alone."""
 
@@ -73,14 +93,30 @@ class Plan(Model):
     version: int = PLAN_VERSION
     algorithm: Text
     seed: Whole = 0
+    proof: Proof | None = None
     metrics: dict[str, int | float]
     notes: tuple[Text, ...] = ()
     unserved: tuple[Unserved, ...] = ()
     sorties: tuple[Sortie, ...]
+    stations: tuple[Position, ...] = ()
+    alternatives: tuple[Alternative, ...] = ()
     scenario: Scenario
 
     def sorties_of(self, drone_id: str) -> list[Sortie]:
         return sorted((s for s in self.sorties if s.drone == drone_id), key=lambda s: s.round)
+
+    def choose(self, index: int) -> Plan:
+        """The plan with an alternative in front, and the former choice in that one's place."""
+        chosen, others = self.alternatives[index], list(self.alternatives)
+        others[index] = Alternative(
+            metrics=self.metrics, stations=self.stations, sorties=self.sorties
+        )
+        return self.replace(
+            metrics=chosen.metrics,
+            stations=chosen.stations,
+            sorties=chosen.sorties,
+            alternatives=others,
+        )
 
     @classmethod
     def _prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
@@ -90,7 +126,9 @@ class Plan(Model):
     def _references_hold(self) -> Self:
         targets = {target.id for target in self.scenario.targets}
         drones = {drone.id for drone in self.scenario.drones}
-        for index, sortie in enumerate(self.sorties):
+        for index, sortie in enumerate(
+            [*self.sorties, *(s for a in self.alternatives for s in a.sorties)]
+        ):
             if sortie.drone not in drones:
                 raise ValueError(f"sorties[{index}].drone: unknown drone {sortie.drone!r}")
             for name in sortie.targets:

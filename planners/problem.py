@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
-import numpy as np
 import shapely
 
 from planners.errors import Cancelled, PlanningError
 from planners.flight_model import why_grounded
 from planners.flyer import Flyer, Stop
 from planners.layout import Layout
-from planners.plans import Sortie
+from planners.plans import Plan, Proof, Sortie
 from planners.router import Router
 from planners.scenario import Scenario
 from planners.site import Site
@@ -34,14 +34,21 @@ class Route:
 class Solution:
     algorithm: str
     routes: Sequence[Route]
+    proof: Proof | None = None
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
 class Progress:
-    """What the search is doing, and how much of it is done, from 0 to 1."""
+    """What the search is doing, and how much of it is done, from 0 to 1.
+
+    With each improvement come its `objective` and `draft`, a call that makes a checked plan of it.
+    """
 
     stage: str
     fraction: float
+    objective: float | None = None
+    draft: Callable[[], Plan] | None = None
 
 
 class CancelFlag(Protocol):
@@ -52,24 +59,57 @@ class CancelFlag(Protocol):
 
 @dataclass
 class Search:
-    """The caller's hold on a running search."""
+    """The caller's hold on a running search. With `iterations`, the clock plays no part."""
 
     time_limit_s: float = 5.0
     seed: int = 0
     on_progress: Callable[[Progress], None] | None = None
     cancel: CancelFlag | None = None
+    solver: str = "auto"
+    iterations: int | None = None
+    warm_start: Sequence[Route] = ()
+    to_plan: Callable[[Sequence[Route]], Plan] | None = None
     _began_s: float = field(default_factory=time.monotonic, init=False)
 
     @property
-    def out_of_time(self) -> bool:
-        return time.monotonic() - self._began_s >= self.time_limit_s
+    def spent(self) -> float:
+        """The share of the time limit that has gone."""
+        return 0.0 if self.iterations else (time.monotonic() - self._began_s) / self.time_limit_s
+
+    @property
+    def left_s(self) -> float:
+        return max(1 - self.spent, 0) * self.time_limit_s
+
+    @property
+    def cancelled(self) -> bool:
+        return self.cancel is not None and self.cancel.is_set()
+
+    def part(self, share: float) -> Search:
+        """A silent search for a share of this one's time, from now."""
+        return replace(self, time_limit_s=self.time_limit_s * share, on_progress=None)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        paused_s = time.monotonic()
+        yield
+        self._began_s += time.monotonic() - paused_s
 
     def report(self, stage: str, fraction: float) -> None:
-        """Tell the caller how far the search is. Raises `Cancelled` if they have given up."""
-        if self.cancel is not None and self.cancel.is_set():
+        """For work that has no plan yet. Raises `Cancelled` if the caller has given up."""
+        if self.cancelled:
             raise Cancelled("Planning was stopped before there was a plan.")
+        self.tell(Progress(stage, fraction))
+
+    def tell(self, progress: Progress) -> None:
         if self.on_progress:
-            self.on_progress(Progress(stage, fraction))
+            self.on_progress(progress)
+
+    def improved(
+        self, objective: float, spent: float, routes: Callable[[], Sequence[Route]]
+    ) -> None:
+        to_plan = self.to_plan
+        draft = (lambda: to_plan(routes())) if to_plan else None
+        self.tell(Progress("Searching", min(spent, 1.0), objective, draft))
 
 
 class Problem:
@@ -84,9 +124,6 @@ class Problem:
         self.layout = Layout(self.site)
         self.notes = list(self.layout.notes)
         self.target_xy = self.site.frame.xys(scenario.targets).reshape(-1, 2)
-        taken = {name for sortie in committed for name in sortie.targets}
-        free = np.array([target.id not in taken for target in scenario.targets], dtype=bool)
-        self.open_targets = np.flatnonzero(self.site.is_open(self.target_xy) & free)
         self.flyers = self._make_flyers()
 
     def first_round(self, flyer: Flyer) -> int:

@@ -1,26 +1,37 @@
-"""The jobs that can be planned, and their algorithms."""
+"""What `plan` and `replan` need to know about a job."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
-from planners.plans import Sortie
-from planners.problem import Problem, Search, Solution
-from planners.scenario import Scenario
+from planners.plans import Plan, Sortie
+from planners.problem import Search
+from planners.scenario import Scenario, Target
+from planners.schema import Position
 
 
 @dataclass(frozen=True)
-class Algorithm:
-    summary: str
-    solve: Callable[[Problem, Search], Solution]
+class Situation:
+    """How a flight stands when it is planned again. Times are on the clock of its plan."""
+
+    served: Collection[str] = ()
+    scanned: Collection[str] = ()
+    imaged: Sequence[tuple[Position, Position]] = ()
+    flying: Sequence[Sortie] = ()
+    landed: Mapping[str, Sortie] = field(default_factory=dict)  # each drone's last sortie
+    without: Collection[str] = ()
+    targets: Sequence[Target] | None = None  # in place of the plan's own
+    now_s: float = 0.0
 
 
 @dataclass(frozen=True)
 class Planner:
-    """All that `plan` needs to know about one job."""
+    """Both calls take the name of one of the algorithms, and return a plan that has been checked.
 
-    algorithms: Mapping[str, Algorithm]
-    prepare: Callable[[Scenario], tuple[Scenario, list[str]]]  # and notes for the operator
-    metrics: Callable[[Scenario, Sequence[Sortie]], dict[str, int | float]]
-    why_unserved: Callable[[Problem, Sequence[int]], list[str]]
+    In a new plan the sorties that are `flying` are round 1 of their drones, with the same paths.
+    """
+
+    algorithms: Mapping[str, str]  # each with a line on what it does
+    plan: Callable[[Scenario, str, Search, Plan | None], Plan]  # the last is a warm start
+    replan: Callable[[Plan, Situation, str, Search], Plan]

@@ -18,80 +18,80 @@ class Router:
 
     def __init__(self, closed: Geometry) -> None:
         self._closed = closed
-        self._core = closed.buffer(-GRAZE_M, join_style="mitre")
-        shapely.prepare(self._core)
-        self._corners, self._before, self._after = _convex_corners(closed)
+        self.core = closed.buffer(-GRAZE_M, join_style="mitre")
+        shapely.prepare(self.core)
+        self.corners, self.before, self.after = _convex_corners(closed)
         self._sight: dict[bytes, Floats] = {}
-        self._between_m, self._previous = self._link_corners()
+        self.between_m, self.previous = self._link_corners()
+
+    def detours(self, starts: Floats, ends: Floats) -> dict[int, Floats | None]:
+        """For each pair that cannot go straight, its points from start to end, or None."""
+        blocked = np.flatnonzero(self.blocked(starts, ends)).tolist()
+        return {index: self._detour(starts[index], ends[index]) for index in blocked}
 
     def paths(self, starts: Floats, ends: Floats) -> list[Floats | None]:
-        """For each pair the points from start to end, or None where there is no way."""
-        straight = np.stack([starts, ends], axis=1)
-        paths: list[Floats | None] = list(straight)
-        for index in np.flatnonzero(self._blocked(starts, ends)):
-            paths[index] = self._detour(starts[index], ends[index])
-        return paths
+        detours = self.detours(starts, ends)
+        return [detours.get(i, path) for i, path in enumerate(np.stack([starts, ends], axis=1))]
 
     def lengths_m(self, starts: Floats, ends: Floats) -> Floats:
         lengths_m = np.linalg.norm(ends - starts, axis=1)
-        for index in np.flatnonzero(self._blocked(starts, ends)):
-            path = self._detour(starts[index], ends[index])
+        for index, path in self.detours(starts, ends).items():
             steps = np.inf if path is None else np.linalg.norm(np.diff(path, axis=0), axis=1)
             lengths_m[index] = np.sum(steps)
         return np.asarray(lengths_m)
 
     def way_out(self, xy: Floats) -> Floats:
         """The nearest point that a route may start from: `xy` itself, if it is free."""
-        if not shapely.intersects_xy(self._core, *xy):
+        if not shapely.intersects_xy(self.core, *xy):
             return xy
         return np.array(shapely.shortest_line(self._closed.boundary, shapely.Point(xy)).coords[0])
 
-    def _blocked(self, starts: Floats, ends: Floats) -> NDArray[np.bool_]:
-        if self._core.is_empty or not len(starts):
+    def blocked(self, starts: Floats, ends: Floats) -> NDArray[np.bool_]:
+        if self.core.is_empty or not len(starts):
             return np.zeros(len(starts), dtype=bool)
         legs = shapely.linestrings(np.stack([starts, ends], axis=1))
-        return np.asarray(shapely.intersects(self._core, legs))
+        return np.asarray(shapely.intersects(self.core, legs))
 
     def _detour(self, start: Floats, end: Floats) -> Floats | None:
         out_m, in_m = self._seen_from(start), self._seen_from(end)
         firsts, lasts = np.flatnonzero(np.isfinite(out_m)), np.flatnonzero(np.isfinite(in_m))
-        total_m = out_m[firsts, None] + self._between_m[np.ix_(firsts, lasts)] + in_m[lasts]
+        total_m = out_m[firsts, None] + self.between_m[np.ix_(firsts, lasts)] + in_m[lasts]
         if not np.isfinite(total_m).any():
             return None
         row, column = divmod(int(total_m.argmin()), len(lasts))
         chain = [lasts[column]]
         while chain[-1] != firsts[row]:
-            chain.append(self._previous[firsts[row], chain[-1]])
-        return np.vstack([start, self._corners[chain[::-1]], end])
+            chain.append(self.previous[firsts[row], chain[-1]])
+        return np.vstack([start, self.corners[chain[::-1]], end])
 
     def _seen_from(self, xy: Floats) -> Floats:
         """The distance to each corner that a shortest way from here could turn at first."""
         key = xy.tobytes()
         if key not in self._sight:
             useful = np.flatnonzero(self._grazes(xy))
-            corners = self._corners[useful]
-            clear = ~self._blocked(np.broadcast_to(xy, corners.shape), corners)
-            distances_m = np.full(len(self._corners), np.inf)
+            corners = self.corners[useful]
+            clear = ~self.blocked(np.broadcast_to(xy, corners.shape), corners)
+            distances_m = np.full(len(self.corners), np.inf)
             distances_m[useful[clear]] = np.linalg.norm(corners[clear] - xy, axis=1)
             self._sight[key] = distances_m
         return self._sight[key]
 
     def _grazes(self, xy: Floats) -> NDArray[np.bool_]:
         """A shortest way only turns at corners whose two edges lie to one side of it."""
-        sight = self._corners - xy
+        sight = self.corners - xy
         slack = GRAZE_M * np.linalg.norm(sight, axis=1)
-        one, other = _cross(sight, self._before), _cross(sight, self._after)
+        one, other = _cross(sight, self.before), _cross(sight, self.after)
         return np.asarray((np.minimum(one, other) >= -slack) | (np.maximum(one, other) <= slack))
 
     def _link_corners(self) -> tuple[Floats, NDArray[np.int32]]:
-        count = len(self._corners)
+        count = len(self.corners)
         if not count:
             return np.zeros((0, 0)), np.zeros((0, 0), dtype=np.int32)
-        grazes = np.array([self._grazes(corner) for corner in self._corners])
+        grazes = np.array([self._grazes(corner) for corner in self.corners])
         a, b = np.nonzero(np.triu(grazes & grazes.T, k=1))
-        clear = ~self._blocked(self._corners[a], self._corners[b])
+        clear = ~self.blocked(self.corners[a], self.corners[b])
         a, b = a[clear], b[clear]
-        lengths_m = np.linalg.norm(self._corners[a] - self._corners[b], axis=1) + 1e-9
+        lengths_m = np.linalg.norm(self.corners[a] - self.corners[b], axis=1) + 1e-9
         graph = coo_array((lengths_m, (a, b)), shape=(count, count)).tocsr()
         between_m, previous = shortest_path(graph, directed=False, return_predecessors=True)
         return between_m, previous

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from planners.drone import Drone
 from planners.jobs import Job
 from planners.schema import (
+    Flag,
     Id,
     Model,
     NonNegative,
@@ -23,6 +24,7 @@ from planners.schema import (
 from planners.shapes import Shape, Surface
 
 SCENARIO_VERSION = 1
+RANGE_MARGIN_M = 3.0
 PAD_RANGE_M = 50.0  # how far from its base a drone may stand
 
 
@@ -45,6 +47,12 @@ class Target(Position):
     rate_mb_per_s: Positive | None = None
     track: tuple[TrackLeg, ...] = ()
     area: Id | None = None  # set on the tiles that stand for an area
+    needs_scan: Flag = True  # for detect; a replan clears these two for what has been done
+    needs_look: Flag = True
+
+    @property
+    def transfer_s(self) -> float:
+        return self.data_mb / self.rate_mb_per_s if self.data_mb and self.rate_mb_per_s else 0.0
 
 
 class Area(Model):
@@ -99,6 +107,10 @@ class Scenario(Model):
     def sysids(self) -> dict[str, int]:
         """Each drone's MAVLink system id."""
         return {drone.id: drone.sysid or place for place, drone in enumerate(self.drones, start=1)}
+
+    def usable_range_m(self, range_m: float) -> float:
+        """In the field a hover point stays inside a range by what a drone may stray."""
+        return range_m if self.ideal else range_m - min(RANGE_MARGIN_M, range_m / 10)
 
     def drone(self, drone_id: str) -> Drone:
         return {drone.id: drone for drone in self.drones}[drone_id]

@@ -61,9 +61,10 @@ class Model(BaseModel):
         if not isinstance(data, dict):
             return data
         data = cls._prepare(dict(data))
+        known = cls.__pydantic_fields__
         for key in data:
-            if key not in cls.model_fields:
-                hint = nearest(str(key), [*cls.model_fields, *cls.shorthands])
+            if key not in known:
+                hint = nearest(str(key), [*known, *cls.shorthands])
                 raise ValueError(f"unknown key {key!r}; {hint}")
         return data
 

@@ -11,7 +11,7 @@ from planners.errors import InputError
 from planners.frame import Floats, Geometry, LocalFrame
 from planners.ground import Ground
 from planners.plans import Sortie
-from planners.scenario import Scenario
+from planners.scenario import Scenario, Target
 
 # Corners are bevelled just outside the margin's circle: near the shortest way, with few waypoints.
 BEVEL = {"join_style": "mitre", "mitre_limit": 1.02}
@@ -35,6 +35,11 @@ class Site:
         for index, base in enumerate(scenario.bases):
             if reason := self.why_closed(self.frame.xy(base), margin_m=0):
                 raise InputError(f"bases[{index}] ({base.id}): lies {reason}")
+
+    @cached_property
+    def targets(self) -> dict[str, tuple[Target, Floats]]:
+        places = self.frame.xys(self.scenario.targets)
+        return {t.id: (t, xy) for t, xy in zip(self.scenario.targets, places, strict=True)}
 
     @cached_property
     def ground(self) -> Ground | None:

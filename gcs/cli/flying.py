@@ -171,7 +171,7 @@ def replan(
     from gcs.flight.director import replanning_job
     from gcs.flight.journal import find_flight
     from gcs.folders import flights_folder
-    from planners.planning import prepared
+    from planners.inspect.tiles import with_tiles
 
     require_writable(output, plan, *([targets] if targets else []))
     loaded, folder = planners.load_plan(plan), flights or flights_folder(plan)
@@ -194,7 +194,7 @@ def replan(
     if targets:
         edited = planners.load_scenario(targets)
         with about(targets):
-            wanted = prepared(edited).targets
+            wanted = (with_tiles(edited)[0] if edited.job.kind == "inspect" else edited).targets
     with Journal(found[0]) as journal:
         job, flying = replanning_job(
             journal.history, without=without or (), including=including or (), targets=wanted

@@ -17,8 +17,8 @@ from mavlink_bridge import BridgeError, Interrupted, Mode, Vehicle
 from mavlink_bridge.items import first_difference
 from planners import InputError, PlanningError, Position
 from planners.frame import Floats
-from planners.replanning import way_home
 from planners.separation import near_segments
+from planners.settling import way_home
 
 STILL_MPS, STOP_WAIT_S = 0.5, 10.0
 ON_ROUTE_M = 15.0

@@ -15,7 +15,7 @@ from gcs.flight.journal import Journal
 from gcs.flight.pilot import Pilot
 from gcs.flight.status import Event, Level, Order, Phase, Report, Status
 from mavlink_bridge import Fleet
-from planners import InputError, Plan, PlanningError, Target, replan
+from planners import InputError, Plan, PlanningError, Situation, Target, replan
 from planners.checker import require_valid
 
 STEP_S = 0.02
@@ -189,13 +189,11 @@ def replanning_job(
     """A call to `planners.replan` for the flight as it stands, and who stays on course."""
     flying = [sortie for sortie in history.flying if sortie.drone not in without]
     names = [sortie.drone for sortie in flying]
-    job = partial(
-        replan,
-        history.plan,
+    situation = Situation(
         served=set(history.served),
-        landed=history.moved - set(names),
         flying=flying,
+        landed=dict(history.landed),
         without={*without, *history.unfit} - set(including),
         targets=targets,
     )
-    return job, names
+    return partial(replan, history.plan, situation), names

@@ -82,9 +82,7 @@ class Preparation:
             return "held on the ground until you resume it", False
         if loaded and context.replanning:
             return "a new plan is being made", True
-        if loaded and (
-            reason := checks.why_not_clear(context, seat, self._vehicle, self._flight)
-        ):
+        if loaded and (reason := checks.why_not_clear(context, seat, self._vehicle, self._flight)):
             return reason, "system" not in reason
         return None
 

@@ -34,7 +34,7 @@ class History:
     promised: set[str] = field(default_factory=set)
     launches: dict[str, Launch] = field(default_factory=dict)
     taken: set[tuple[str, int]] = field(default_factory=set)  # sorties of this plan that were begun
-    moved: set[str] = field(default_factory=set)  # drones that have left their first base
+    landed: dict[str, Sortie] = field(default_factory=dict)  # or about to, off their route
     cut_short: dict[str, str] = field(default_factory=dict)  # until a replan or a retry
     unfit: dict[str, str] = field(default_factory=dict)  # left out of a replan
 
@@ -60,9 +60,9 @@ class History:
         self.promised &= {target.id for target in plan.scenario.targets} | self.served.keys()
         self.promised |= {name for sortie in plan.sorties for name in sortie.targets}
         self.plan, self.taken = plan, {(drone, 1) for drone in flying}
-        self.moved, self.cut_short = self.moved & set(flying), {}
+        self.landed, self.cut_short = {}, {}
         for drone in self.launches.keys() & flying:
-            self.launches[drone].sortie = plan.sorties_of(drone)[0]
+            self.launches[drone].sortie = self.landed[drone] = plan.sorties_of(drone)[0]
 
     def apply(self, record: Record) -> None:
         drone = record.get("drone", "")
@@ -78,7 +78,7 @@ class History:
                     self.taken.discard((drone, sortie.round))
             case "took off":
                 self.launches[drone].took_off = True
-                self.moved.add(drone)
+                self.landed[drone] = self.launches[drone].sortie
             case "order":
                 self.launches[drone].order = record["order"]
             case "stored":

@@ -4,18 +4,35 @@ After Bartolini, Coletta, Maselli and Khalifeh, "A Multi-Trip Task Assignment fo
 Target Inspection in Squads of Aerial Drones" (2021).
 """
 
+from planners.inspect.best import best
 from planners.inspect.gap import greedy_and_prune
-from planners.inspect.reach import why_unserved
+from planners.inspect.opt import edge_model
+from planners.inspect.opt_paths import path_model
+from planners.inspect.sweep import sweep
+from planners.inspect.tctpa import tree_cover
 from planners.inspect.tiles import with_tiles
-from planners.metrics import inspect_metrics
-from planners.registry import Algorithm, Planner
+from planners.jobs import InspectJob
+from planners.problem import Problem
+from planners.visiting import Visiting
+from planners.work import Visit, Work
 
-PLANNER = Planner(
-    algorithms={
-        "best": Algorithm("The strongest method that Sortie has, which is gap", greedy_and_prune),
-        "gap": Algorithm("Greedy and Prune over pieces of a Christofides tour", greedy_and_prune),
+
+def work(problem: Problem) -> Work:
+    targets = enumerate(problem.scenario.targets)
+    visits = [Visit(index, "inspect", target.hover_s, target.value) for index, target in targets]
+    assert isinstance(problem.scenario.job, InspectJob)
+    return Work(problem, visits, problem.scenario.job.round_weights)
+
+
+PLANNER = Visiting(
+    methods={
+        "best": (best, "Sortie's own search"),
+        "gap": (greedy_and_prune, "Greedy and Prune over pieces of a Christofides tour"),
+        "opt": (edge_model, "The exact edge model; for about a dozen targets"),
+        "opt-paths": (path_model, "The exact choice among gap's candidate sorties"),
+        "tctpa": (tree_cover, "Balanced tree covers, a baseline"),
+        "sweep": (sweep, "A strip for each drone, flown back and forth, a baseline"),
     },
     prepare=with_tiles,
-    metrics=inspect_metrics,
-    why_unserved=why_unserved,
-)
+    work=work,
+).planner

@@ -8,10 +8,9 @@ import numpy as np
 
 from planners.flyer import Flyer, Stop
 from planners.frame import Floats, Ints
-from planners.inspect.reach import stop_at
 from planners.inspect.tours import Candidates, Pieces, generate
-from planners.jobs import InspectJob
-from planners.problem import Problem, Route, Search, Solution
+from planners.problem import Route, Search, Solution
+from planners.work import Work
 
 TIE = 1e-9  # so that what is worth nothing is still seen when there is room
 
@@ -23,33 +22,29 @@ class Pick:
     targets: Ints
 
 
-def greedy_and_prune(problem: Problem, search: Search) -> Solution:
-    picks = choose_greedily(problem, generate(problem, search))
-    return Solution("gap", prune(problem, picks))
+def greedy_and_prune(work: Work, search: Search) -> Solution:
+    return Solution("gap", prune(work, choose_greedily(work, generate(work, search))))
 
 
-def choose_greedily(problem: Problem, fleet: list[Candidates]) -> list[Pick]:
+def choose_greedily(work: Work, fleet: list[Candidates]) -> list[Pick]:
     """Again and again, the drone and piece that add most weighted coverage in its next round."""
-    job = problem.scenario.job
-    assert isinstance(job, InspectJob)
-    weights = np.array(job.round_weights, dtype=float)
+    problem, weights = work.problem, work.round_weights.copy()
     weights += TIE * (weights.max() or 1) * np.linspace(2, 1, len(weights))
-    worth = np.array([target.value for target in problem.scenario.targets], dtype=float)
-    worth = worth / (worth.max() or 1) + 1e3 * TIE
+    worth = work.values / (work.values.max() or 1) + 1e3 * TIE
     next_round = [problem.first_round(own.flyer) for own in fleet]
     picks: list[Pick] = []
     while True:
         offers = []
         for number, (own, round_) in enumerate(zip(fleet, next_round, strict=True)):
             pieces = own.first if round_ == 1 else own.later
-            if round_ <= job.rounds and (piece := _best_piece(pieces, worth)):
+            if round_ <= len(weights) and (piece := _best_piece(pieces, worth)):
                 gain, energy_wh, targets = piece
                 offers.append((gain * weights[round_ - 1], -energy_wh, -number, targets))
         if offers:
             _, _, minus_number, targets = max(offers, key=lambda offer: offer[:3])
             number = -minus_number
         else:
-            ferries = [n for n, own in enumerate(fleet) if next_round[n] == 1 < job.rounds]
+            ferries = [n for n, own in enumerate(fleet) if next_round[n] == 1 < len(weights)]
             ferries = [n for n in ferries if _worth_a_ferry(fleet[n], worth)]
             if not ferries:
                 return picks
@@ -59,22 +54,22 @@ def choose_greedily(problem: Problem, fleet: list[Candidates]) -> list[Pick]:
         next_round[number] += 1
 
 
-def prune(problem: Problem, picks: list[Pick]) -> list[Route]:
+def prune(work: Work, picks: list[Pick]) -> list[Route]:
     """Leave each target only in the earliest round that has it."""
     routes: list[Route] = []
     seen: set[int] = set()
-    next_round = {flyer.drone.id: problem.first_round(flyer) for flyer in problem.flyers}
+    next_round = {flyer.drone.id: work.problem.first_round(flyer) for flyer in work.problem.flyers}
     for pick in sorted(picks, key=lambda pick: pick.round):
         drone, targets = pick.flyer.drone.id, pick.targets.tolist()
-        stops = [stop_at(problem, index) for index in targets if index not in seen]
-        if targets and not stops:
+        stops = work.stops([index for index in targets if index not in seen])
+        if not stops and (next_round[drone] > 1 or not pick.flyer.changes_base):
             continue
         if not pick.flyer.fits(pick.flyer.course(stops, first=next_round[drone] == 1)):
             # Over a hill or against the wind a short cut can cost more than the long way.
-            stops = [
-                Stop(problem.target_xy[i]) if i in seen else stop_at(problem, i) for i in targets
-            ]
-        routes.append(Route(drone, next_round[drone], tuple(stops)))
+            stops = tuple(
+                Stop(work.centres[i]) if i in seen else work.stops([i])[0] for i in targets
+            )
+        routes.append(Route(drone, next_round[drone], stops))
         seen.update(targets)
         next_round[drone] += 1
     return routes
@@ -100,4 +95,4 @@ def _best_piece(pieces: Pieces, worth: Floats) -> tuple[float, float, Ints] | No
 
 def _worth_a_ferry(own: Candidates, worth: Floats) -> bool:
     """Whether to fly empty to the landing base, for targets that only it is near enough to."""
-    return bool(worth[own.later.tour].any()) and own.flyer.fits(own.flyer.course([], first=True))
+    return bool(worth[own.later.tour].any()) and own.flyer.can_land

@@ -6,21 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planners.flight_model import mission_items
+from planners.christofides import tour_from
 from planners.flyer import Flyer
 from planners.frame import Floats, Ints
-from planners.inspect.christofides import christofides
-from planners.inspect.reach import reach
-from planners.problem import Problem, Search
+from planners.itemising import mission_items
+from planners.problem import Search
+from planners.work import Work
 
 
 class Pieces:
     """The pieces `tour[i : j + 1]` that one drone can fly, each costed in constant time."""
 
-    def __init__(self, problem: Problem, flyer: Flyer, tour: Ints, first: bool) -> None:
+    def __init__(self, work: Work, flyer: Flyer, tour: Ints, first: bool) -> None:
         self.tour, self._flyer = tour, flyer
-        ways = reach(problem, flyer, tour, first)
-        xy = problem.target_xy[tour]
+        ways = work.reach(flyer, tour, first)
+        xy = work.centres[tour]
         onward = flyer.legs(xy[:-1], xy[1:])
         rest = np.zeros((1, 3))
         came = np.vstack([rest, onward.last_move])[: len(tour)]
@@ -30,10 +30,10 @@ class Pieces:
             return flyer.model.turns(before, after, ways.holds_s).energy_wh
 
         # A leg with no way costs more than the battery, and keeps the running sums finite.
-        legs_wh = np.minimum(onward.energy_wh, 2 * flyer.drone.battery_wh + ways.fixed_wh)
+        legs_wh = np.minimum(onward.energy_wh, 2 * flyer.drone.battery_wh + flyer.fixed_wh)
         passing_wh = turn_wh(came, goes)
         left_wh = np.cumsum(np.append(0, legs_wh)[: len(tour)] + passing_wh)
-        self._head_wh = ways.fixed_wh + ways.out.energy_wh + turn_wh(ways.out.last_move, goes)
+        self._head_wh = flyer.fixed_wh + ways.out.energy_wh + turn_wh(ways.out.last_move, goes)
         self._head_wh -= left_wh
         self._tail_wh = left_wh - passing_wh + turn_wh(came, ways.back.first_move)
         self._tail_wh += ways.back.energy_wh
@@ -78,14 +78,14 @@ class Candidates:
     later: Pieces
 
 
-def generate(problem: Problem, search: Search) -> list[Candidates]:
-    tours = _Tours(problem, search)
+def generate(work: Work, search: Search) -> list[Candidates]:
+    tours = _Tours(work, search)
     found = []
-    for number, flyer in enumerate(problem.flyers):
-        search.report(f"Building tours for {flyer.drone.id}", number / len(problem.flyers))
-        first = later = Pieces(problem, flyer, tours.of(flyer, first=True), first=True)
-        if flyer.drone.landing_base != flyer.drone.base:
-            later = Pieces(problem, flyer, tours.of(flyer, first=False), first=False)
+    for number, flyer in enumerate(work.problem.flyers):
+        search.report(f"Building tours for {flyer.drone.id}", number / len(work.problem.flyers))
+        first = later = Pieces(work, flyer, tours.of(flyer, first=True), first=True)
+        if flyer.changes_base:
+            later = Pieces(work, flyer, tours.of(flyer, first=False), first=False)
         found.append(Candidates(flyer, first, later))
     return found
 
@@ -93,24 +93,23 @@ def generate(problem: Problem, search: Search) -> list[Candidates]:
 class _Tours:
     """Drones that leave one base for the same targets share a tour."""
 
-    def __init__(self, problem: Problem, search: Search) -> None:
-        self._problem, self._search = problem, search
+    def __init__(self, work: Work, search: Search) -> None:
+        self._work, self._search = work, search
         self._built: dict[tuple[str, bytes], Ints] = {}
 
     def of(self, flyer: Flyer, first: bool) -> Ints:
-        problem, drone = self._problem, flyer.drone
+        work, drone, allowed = self._work, flyer.drone, self._work.allowed(flyer)
         # A target out of reach would cut the tour in two for nothing.
-        targets = problem.open_targets[reach(problem, flyer, problem.open_targets, first).possible]
+        targets = allowed[work.reach(flyer, allowed, first).possible]
         key = drone.base if first else drone.landing_base, targets.tobytes()
         if key not in self._built:
             start = flyer.start(first)
-            borrowed = self._borrow(targets, start) if self._search.out_of_time else None
+            borrowed = self._borrow(targets, start) if self._search.spent >= 1 else None
             if borrowed is not None:
                 return borrowed
-            order = christofides(
-                np.vstack([start, problem.target_xy[targets]]), flyer.router.lengths_m
-            )
-            self._built[key] = targets[np.array(order[1:], dtype=int) - 1]
+            self._built[key] = targets[
+                tour_from(start, work.centres[targets], flyer.router.lengths_m)
+            ]
         return self._built[key]
 
     def _borrow(self, targets: Ints, start: Floats) -> Ints | None:
@@ -119,6 +118,6 @@ class _Tours:
             if len(targets) and np.isin(targets, tour).all():
                 own = tour[np.isin(tour, targets)]
                 return np.roll(
-                    own, -np.linalg.norm(self._problem.target_xy[own] - start, axis=1).argmin()
+                    own, -np.linalg.norm(self._work.centres[own] - start, axis=1).argmin()
                 )
         return None

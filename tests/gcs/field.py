@@ -9,9 +9,9 @@ from gcs.simulation import copter_specs
 from mavlink_bridge import Fleet
 from mavlink_bridge.sim import RadioSpec, Simulator
 from mavlink_bridge.tlog import read_tlog
-from planners.inspect.reach import stop_at
-from planners.planning import assemble
+from planners import inspect
 from planners.problem import Problem, Route, Solution
+from planners.visiting import assemble
 from tests.helpers import box, drone, scenario, zone
 
 WALL = box(-80, 60, 80, 90)
@@ -22,9 +22,10 @@ def two_drone_plan(rounds=1):
     targets = [(-150, 200), (-40, 220), (40, 220), (150, 200)] + [(0, -300)] * (rounds - 1)
     fleet = [drone(name, battery_wh=33, swap_s=20) for name in ("d1", "d2")]
     problem = Problem(scenario(targets, drones=fleet, no_fly=[zone("wall", WALL)], hover_s=15))
-    work = [("d1", 1, [1, 0]), ("d2", 1, [2, 3]), ("d1", 2, [4])][: rounds + 1]
-    routes = [Route(name, r, tuple(stop_at(problem, i) for i in own)) for name, r, own in work]
-    return assemble(problem, Solution("by hand", routes))
+    work = inspect.work(problem)
+    orders = [("d1", 1, [1, 0]), ("d2", 1, [2, 3]), ("d1", 2, [4])][: rounds + 1]
+    routes = [Route(name, r, work.stops(own)) for name, r, own in orders]
+    return assemble(work, Solution("by hand", routes))
 
 
 class Field:

@@ -10,10 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planners
-from planners import Cancelled, InputError, PlanningError
+from planners import Cancelled, InputError, PlanningError, inspect
+from planners.christofides import christofides
 from planners.forecast import forecast
-from planners.inspect.christofides import christofides
-from planners.inspect.reach import stop_at
 from planners.inspect.tours import generate
 from planners.problem import Problem, Search
 from planners.site import Site
@@ -254,9 +253,10 @@ def test_a_piece_costs_what_its_whole_course_does(day):
         problem = Problem(day)
     except (InputError, PlanningError):
         return
-    own = generate(problem, Search())[0]
+    work = inspect.work(problem)
+    own = generate(work, Search())[0]
     for start, end in list(enumerate(own.first.ends))[::4]:
-        stops = [stop_at(problem, index) for index in own.first.tour[start : end + 1]]
+        stops = [work.stops([index])[0] for index in own.first.tour[start : end + 1]]
         course = own.flyer.course(stops, first=True)
         (costed,) = own.first.energy_wh(np.array([start]), np.array([end]))
         assert costed == pytest.approx(course.timeline.energy_wh)
@@ -287,7 +287,7 @@ def test_many_points_on_one_line_or_one_spot_still_make_a_tour(points):
 def test_progress_is_reported_and_cancel_is_heeded():
     seen, cancel = [], threading.Event()
     planners.plan(scenario(), "gap", on_progress=seen.append)
-    assert seen[-1].fraction == 1
+    assert "Building tours" in seen[0].stage
     cancel.set()
     with pytest.raises(Cancelled):
         planners.plan(scenario(), "gap", cancel=cancel)
@@ -297,7 +297,9 @@ def test_a_replan_keeps_pads_layers_and_what_is_in_the_air():
     fleet = [drone(name, battery_wh=35) for name in "abc"]
     plan = planned(scattered(24), drones=fleet, job={"kind": "inspect", "rounds": 9})
     flying, done = plan.sorties_of("a")[1], plan.sorties_of("b")[0].targets
-    new = planners.replan(plan, served=done, flying=[flying], without=["c"], algorithm="gap")
+    new = planners.replan(
+        plan, planners.Situation(served=done, flying=[flying], without=["c"]), "gap"
+    )
     assert [(p.lat, p.do) for p in new.sorties_of("a")[0].path] == [
         (p.lat, p.do) for p in flying.path
     ]

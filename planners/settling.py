@@ -1,72 +1,30 @@
-"""New plans for a flight that did not go as planned."""
+"""A plan's fleet pinned to its pads and layers, for all that is planned once it is flying."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import shapely
 
 from planners.drone import Drone
-from planners.errors import InputError, PlanningError
+from planners.errors import PlanningError
 from planners.flyer import Flyer
 from planners.frame import Floats
-from planners.jobs import InspectJob
 from planners.layout import Berth, Layout
-from planners.planning import planner_for, solve
 from planners.plans import Plan, Sortie
-from planners.problem import CancelFlag, Progress, Search
+from planners.registry import Situation
 from planners.router import Router
-from planners.scenario import Target
-from planners.schema import Position, nearest
+from planners.schema import Position
 from planners.site import Site
 
 
-def replan(
-    plan: Plan,
-    *,
-    served: Collection[str],
-    landed: Collection[str] = (),
-    flying: Sequence[Sortie] = (),
-    without: Collection[str] = (),
-    targets: Sequence[Target] | None = None,
-    algorithm: str = "best",
-    time_limit: float = 5.0,
-    seed: int = 0,
-    on_progress: Callable[[Progress], None] | None = None,
-    cancel: CancelFlag | None = None,
-) -> Plan:
-    """Plan what is still undone, with every drone keeping its pads and its layer.
-
-    Sorties still `flying` become round 1 of the new plan as they are. Drones that have `landed`
-    stand at their landing base, and those in `without` get nothing new. `targets` replaces the
-    plan's own list.
-    """
-    scenario = plan.scenario
-    names = [drone.id for drone in scenario.drones]
-    for name in without:
-        if name not in names:
-            raise InputError(f"without: unknown drone {name!r}; {nearest(name, names)}")
-    committed = {name for sortie in flying for name in sortie.targets}
-    wanted = scenario.targets if targets is None else targets
-    undone = [target for target in wanted if target.id not in served and target.id not in committed]
-    if not undone:
-        raise PlanningError("Nothing is left to plan: every target is served or being flown to.")
-    job = scenario.job
-    planner_for(scenario)
-    assert isinstance(job, InspectJob)
-    if flying and job.rounds == 1:  # the sorties in the air take the first round
-        job = job.replace(rounds=2, weights="early")
-    drones = settled_drones(plan, landed)
-    rest = scenario.replace(
-        job=job,
-        drones=[d.replace(available=False) if d.id in without else d for d in drones],
-        targets=[target for target in scenario.targets if target.id in committed] + undone,
-        areas=[],  # their tiles are among the targets
-    )
-    search = Search(time_limit, seed, on_progress, cancel)
-    return solve(rest, algorithm, search, committed=[_as_first_round(s) for s in flying])
+def remaining_fleet(plan: Plan, now: Situation) -> list[Drone]:
+    """Drones that are left out stay in it, unavailable, so that others keep clear of their pads."""
+    airborne = {sortie.drone for sortie in now.flying}
+    drones = settled_drones(plan, now.landed.keys() - airborne)
+    return [d.replace(available=False) if d.id in now.without else d for d in drones]
 
 
 def way_home(plan: Plan, sortie: Sortie, place: Position) -> list[tuple[Position, float]]:
@@ -115,6 +73,6 @@ def _position(site: Site, xy: Floats) -> Position:
     return Position(lat=round(lat, 9), lon=round(lon, 9))
 
 
-def _as_first_round(sortie: Sortie) -> Sortie:
+def as_first_round(sortie: Sortie) -> Sortie:
     path = [p.replace(arrive_s=round(p.arrive_s - sortie.start_s, 3)) for p in sortie.path]
     return sortie.replace(round=1, start_s=0.0, path=path)

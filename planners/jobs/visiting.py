@@ -1,4 +1,4 @@
-"""The settings of each kind of job."""
+"""The settings of the jobs that visit targets: inspect, collect and detect."""
 
 from __future__ import annotations
 
@@ -11,7 +11,18 @@ from planners.schema import LARGEST_NUMBER, Model, NonNegative, Positive, Whole
 Rounds = Annotated[Whole, Field(ge=1, le=10_000)]
 
 
-class InspectJob(Model):
+class VisitingJob(Model):
+    """A job that is done by visiting targets, on at most `rounds` batteries for each drone."""
+
+    rounds: Rounds = 1
+
+    @property
+    def round_weights(self) -> tuple[float, ...]:
+        """What a target of value 1 is worth in each round."""
+        return (1,) * self.rounds
+
+
+class InspectJob(VisitingJob):
     """See every target, as many as possible on the first batteries."""
 
     kind: Literal["inspect"]
@@ -39,36 +50,20 @@ class InspectJob(Model):
 
     @property
     def round_weights(self) -> tuple[float, ...]:
-        """What a target of value 1 is worth in each round."""
         if isinstance(self.weights, tuple):
             return self.weights[: self.rounds]
         return tuple(range(self.rounds, 0, -1)) if self.weights == "early" else (1,) * self.rounds
 
 
-class SurveyJob(Model):
-    kind: Literal["survey"]
-    swath_m: Positive
-    max_stations: Annotated[Whole, Field(ge=0)] | None = None
+class CollectJob(VisitingJob):
+    """Bring home the most valuable sensor data. The range is the slant distance to a sensor."""
 
-
-class CollectJob(Model):
     kind: Literal["collect"]
     range_m: NonNegative
-    rounds: Rounds = 1
 
 
-class DetectJob(Model):
+class DetectJob(VisitingJob):
+    """Scan every site from within a horizontal range, and look closely at the most valuable."""
+
     kind: Literal["detect"]
     range_m: NonNegative
-    rounds: Rounds = 1
-
-
-class WatchJob(Model):
-    kind: Literal["watch"]
-    fov_deg: Annotated[Positive, Field(lt=180)]
-    altitudes_m: Annotated[tuple[Positive, ...], Field(min_length=1)]
-
-
-Job = Annotated[
-    InspectJob | SurveyJob | CollectJob | DetectJob | WatchJob, Field(discriminator="kind")
-]

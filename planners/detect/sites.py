@@ -1,0 +1,42 @@
+"""Sites as visits: a close look that is worth something, and a scan that is required."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from planners.errors import InputError, PlanningError
+from planners.jobs import DetectJob
+from planners.problem import Problem
+from planners.reasons import impossible
+from planners.scenario import Scenario
+from planners.work import Visit, Work
+
+
+def with_sites(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    if not scenario.targets:
+        raise InputError("targets: there is nothing to scan; add a site")
+    return scenario, ["Areas play no part in a detect job."] * bool(scenario.areas)
+
+
+def work(problem: Problem) -> Work:
+    """With n sites, visit i is the close look at site i and visit n + i is its scan."""
+    scenario = problem.scenario
+    assert isinstance(scenario.job, DetectJob)
+    sites = list(enumerate(scenario.targets))
+    looks = [Visit(index, "inspect", site.hover_s, site.value) for index, site in sites]
+    scans = [Visit(index, "scan", site.scan_s, required=site.needs_scan) for index, site in sites]
+    range_m = scenario.usable_range_m(scenario.job.range_m)
+    ranges_m = [0.0 if site.needs_look else -1.0 for _, site in sites]
+    ranges_m += [range_m if site.needs_scan else -1.0 for _, site in sites]
+    result = Work(problem, looks + scans, scenario.job.round_weights, np.array(ranges_m))
+    if reasons := impossible(result, np.flatnonzero(result.required).tolist()):
+        listed = [
+            f"{sites[index - len(sites)][1].id}: {reason}" for index, reason in reasons.items()
+        ]
+        more = [f"and {len(listed) - 3} more"] * (len(listed) > 3)
+        raise PlanningError(
+            "Not every site can be scanned, "
+            f"even by a sortie of its own ({'; '.join(listed[:3] + more)}). "
+            "Remove those sites, or put right what is named."
+        )
+    return result

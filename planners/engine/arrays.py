@@ -1,0 +1,124 @@
+"""The memory that the kernels work on, and how they are compiled."""
+
+from __future__ import annotations
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numba
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Table = Any  # a NumPy array of records, whose fields kernels read as attributes
+
+UNSERVED, FROZEN = -1, -2
+TABLE_SIZE = 64
+RAMP_REACH_M = 1024.0
+# Rows of `World.curves`, each sampled from the flight model over 0 to 1.
+BY_HEADING, RAMP_BY_LENGTH, SAVING_BY_LENGTH, SAVING_BY_BEND = range(4)
+
+
+def _record(**kinds: str) -> np.dtype[Any]:
+    fields = [(name, kind) for kind, names in kinds.items() for name in names.split()]
+    return np.dtype(fields, align=True)
+
+
+# Visits come first, then each route's start and end. Routes are doubly linked lists.
+NODE = _record(
+    i8="before after route stamp",
+    f8="x y leg_wh stay_wh centre_x centre_y value load must clock_s value_ahead",
+)
+# What a node was before this iteration, and in the best solution; each chained to the next.
+MEMO = _record(i8="before after route chain", f8="x y leg_wh stay_wh")
+ROUTE = _record(
+    i8="drone first last active count most_count stamp old_count",
+    f8="energy_wh load budget_wh most_load weight price value must wait start_s "
+    "old_energy_wh old_load old_value old_must old_wait",
+)
+DRONE = _record(
+    i8="field plain blends first_edge last_edge first_corner corners first_link",
+    f8="wind_x wind_y seconds_per_wh climb_slope descent_slope lift_wh_per_m base_x base_y range_m",
+)
+DEMAND = _record(f4="radius_m hold_wh")  # a negative radius: this drone cannot do it
+EDGE = _record(f8="ax ay bx by west south east north", i8="skip_to")
+CORNER = _record(f8="x y before_x before_y after_x after_y")
+LINK = _record(f4="length_m", i8="previous")
+CACHED = _record(u8="key", f8="energy_wh")
+WAITING = _record(f8="key", i8="node")
+RUN = _record(
+    u8="chance",
+    i8="visits stamp changed unsaved touched waiting gaps seeds hurry roaming",
+    f8="ground_x ground_y ground_step_m must_value must value cost best_must best_value best_cost",
+)
+
+
+class World(NamedTuple):
+    """The problem, which workers share, and one worker's own solution and scratch space."""
+
+    drones: Table
+    curves: Table
+    demands: Table
+    near: Table
+    edges: Table
+    corners: Table
+    links: Table
+    ground: Table
+    run: Table
+    nodes: Table
+    routes: Table
+    old: Table
+    best: Table
+    cache: Table
+    sight: Table
+    waiting: Table
+    lists: Table
+
+
+# Rows of `World.lists`.
+TOUCHED, GAPS, SEEDS, ONE_PIECE, OTHER_PIECE = range(5)
+LISTS = 5
+
+# Kernels allocate nothing, so they need no reference counts, which would cost more than the work.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    return cast(Function, numba.njit(**_OPTIONS, **_INNER)(function))
+
+
+def inlined(function: Function) -> Function:
+    return cast(Function, numba.njit(**_OPTIONS, **_INNER, forceinline=True)(function))
+
+
+def spliced(function: Function) -> Function:
+    """For a step with few callers. Compiled on its own, it would recompile all that it calls."""
+    return cast(Function, numba.njit(**_OPTIONS, **_INNER, inline="always")(function))
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls. It is cached on disk together with all that it calls."""
+    # Numba only notices changes to the file of the function itself.
+    files = sorted(Path(inspect.getfile(function)).parent.glob("*.py"))
+    sources = b"".join(text for path in files if b"inlined" in (text := path.read_bytes()))
+    function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:8]
+    try:
+        return cast(Function, numba.njit(**_OPTIONS, cache=True)(function))
+    except RuntimeError:  # no folder can be written to
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+@inlined
+def chance(world: World) -> float:
+    """Uniform from 0 to 1, by a 64-bit linear congruential generator."""
+    run = world.run[0]
+    run.chance = run.chance * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return float(run.chance >> np.uint64(11)) * 2.0**-53
+
+
+@inlined
+def below(world: World, count: int) -> int:
+    return int(chance(world) * count)

@@ -1,0 +1,160 @@
+"""Kernels for local search: crossing legs are undone, and hover points slide within range."""
+
+from __future__ import annotations
+
+from planners.engine.arrays import World, inlined, kernel, spliced
+from planners.engine.costs import distance, is_open, leg_wh
+from planners.engine.tours import note, recost, recost_gap, reverse, touch
+
+TWO_OPT_NEIGHBOURS = 8
+GAIN = 1e-7
+
+
+@inlined
+def hover_point(
+    world: World, k: int, i: int, ax: float, ay: float, bx: float, by: float
+) -> tuple[float, float]:
+    """Nearly the best place within range of visit i to stop on the way from a to b."""
+    node, drone = world.nodes[i], world.drones[k]
+    cx, cy, radius_m = node.centre_x, node.centre_y, float(world.demands[k, i].radius_m)
+    if radius_m == 0:
+        return cx, cy
+    if drone.field:  # sharing a stop saves braking and accelerating again
+        if distance(ax - cx, ay - cy) <= radius_m:
+            return ax, ay
+        if distance(bx - cx, by - cy) <= radius_m:
+            return bx, by
+    dx, dy = bx - ax, by - ay
+    share = min(max(((cx - ax) * dx + (cy - ay) * dy) / (dx * dx + dy * dy + 1e-12), 0.0), 1.0)
+    x, y = ax + share * dx, ay + share * dy
+    off_m = distance(x - cx, y - cy)
+    if off_m > radius_m:
+        # On the rim the best point is where the way in mirrors the way out; step towards it.
+        x, y = cx + (x - cx) * radius_m / off_m, cy + (y - cy) * radius_m / off_m
+        to_a_m, to_b_m = distance(ax - x, ay - y), distance(bx - x, by - y)
+        share = to_a_m / (to_a_m + to_b_m + 1e-12)
+        x, y = ax + share * dx - cx, ay + share * dy - cy
+        off_m = distance(x, y)
+        x, y = cx + x * radius_m / off_m, cy + y * radius_m / off_m
+    if drone.plain or is_open(world, k, x, y):
+        return x, y
+    return cx, cy
+
+
+@kernel
+def slide(world: World, i: int) -> bool:
+    """Move a hover point to suit its neighbours. True if that saved anything."""
+    node = world.nodes[i]
+    if i >= world.run[0].visits or node.route < 0:
+        return False
+    k, a, b = world.routes[node.route].drone, world.nodes[node.before], world.nodes[node.after]
+    if world.demands[k, i].radius_m == 0:
+        return False
+    x, y = hover_point(world, k, i, a.x, a.y, b.x, b.y)
+    if (
+        leg_wh(world, k, a.x, a.y, x, y) + leg_wh(world, k, x, y, b.x, b.y)
+        > a.leg_wh + node.leg_wh - GAIN
+    ):
+        return _slide_pair(world, i)
+    touch(world, node.route)
+    note(world, i)
+    node.x, node.y = x, y
+    recost(world, i)
+    recost_gap(world, node.before, node.after)
+    return True
+
+
+@spliced
+def _slide_pair(world: World, i: int) -> bool:
+    """Move a visit and the next to one shared stop, which neither would move to alone."""
+    one, j = world.nodes[i], world.nodes[i].after
+    if j >= world.run[0].visits:
+        return False
+    two, k = world.nodes[j], world.routes[one.route].drone
+    one_m, two_m = float(world.demands[k, i].radius_m), float(world.demands[k, j].radius_m)
+    dx, dy = two.centre_x - one.centre_x, two.centre_y - one.centre_y
+    apart_m = distance(dx, dy)
+    if apart_m >= one_m + two_m or apart_m < 1e-6:
+        return False
+    a, b = world.nodes[one.before], world.nodes[two.after]
+    x, y = hover_point(world, k, i, a.x, a.y, b.x, b.y)
+    if distance(x - two.centre_x, y - two.centre_y) > two_m:
+        x, y = hover_point(world, k, j, a.x, a.y, b.x, b.y)
+    if (
+        max(
+            distance(x - one.centre_x, y - one.centre_y) - one_m,
+            distance(x - two.centre_x, y - two.centre_y) - two_m,
+        )
+        > 1e-9
+    ):
+        # Where the two rims cross, on the side of the way from a to b.
+        along = (one_m**2 - two_m**2 + apart_m**2) / (2 * apart_m**2)
+        across = max(one_m**2 / apart_m**2 - along**2, 0.0) ** 0.5
+        if across == 0:
+            return False
+        if dx * (a.y + b.y - 2 * one.centre_y) < dy * (a.x + b.x - 2 * one.centre_x):
+            across = -across
+        x, y = one.centre_x + along * dx - across * dy, one.centre_y + along * dy + across * dx
+    shared_wh = leg_wh(world, k, a.x, a.y, x, y) + leg_wh(world, k, x, y, b.x, b.y)
+    if shared_wh > a.leg_wh + one.leg_wh + two.leg_wh - GAIN or not is_open(world, k, x, y):
+        return False
+    touch(world, one.route)
+    note(world, i)
+    note(world, j)
+    one.x, one.y, two.x, two.y = x, y, x, y
+    recost(world, i)
+    recost(world, j)
+    recost_gap(world, one.before, two.after)
+    return True
+
+
+@kernel
+def slide_around(world: World, i: int) -> None:
+    """Let a change at node i ripple both ways for as long as it saves something."""
+    if world.nodes[i].route < 0:
+        return
+    slide(world, i)
+    j = world.nodes[i].after
+    while j >= 0 and slide(world, j):
+        j = world.nodes[j].after
+    j = world.nodes[i].before
+    while j >= 0 and slide(world, j):
+        j = world.nodes[j].before
+
+
+@kernel
+def two_opt(world: World, i: int) -> None:
+    """Join visit i to a near one of its route, if lengths promise a gain and costs agree."""
+    node = world.nodes[i]
+    if node.route < 0 or i >= world.run[0].visits:
+        return
+    route = world.routes[node.route]
+    neighbours = min(TWO_OPT_NEIGHBOURS, world.near.shape[1])
+    for rank in range(1, neighbours + 1):
+        for side in range(2):
+            j = world.near[i, rank] if rank < neighbours else (route.last if side else route.first)
+            if world.nodes[j].route != node.route:
+                break
+            a, c = (node.before, world.nodes[j].before) if side else (i, j)
+            b, d = world.nodes[a].after, world.nodes[c].after
+            if b == c or d == a or a == c:
+                continue
+            if (
+                _apart(world, a, c) + _apart(world, b, d)
+                > _apart(world, a, b) + _apart(world, c, d) - 1e-6
+            ):
+                continue
+            walker = b
+            while walker != c and walker != route.last:
+                walker = world.nodes[walker].after
+            start, end = (a, d) if walker == c else (c, b)
+            before_wh = route.energy_wh
+            reverse(world, start, end)
+            if route.energy_wh < before_wh:
+                return
+            reverse(world, start, end)
+
+
+@inlined
+def _apart(world: World, i: int, j: int) -> float:
+    return distance(world.nodes[i].x - world.nodes[j].x, world.nodes[i].y - world.nodes[j].y)

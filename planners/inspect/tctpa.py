@@ -1,0 +1,52 @@
+"""The paper's baseline TCTPA: balanced trees, one for each battery, each flown as a tour."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import numpy as np
+
+from planners.christofides import tour_from
+from planners.problem import Route, Search, Solution
+from planners.reasons import impossible
+from planners.slots import Slot, slots
+from planners.trees import balanced_forest, longest_fitting
+from planners.work import Work
+
+
+def tree_cover(work: Work, search: Search) -> Solution:
+    """Each drone is cloned once for each round, with the fewest rounds in which all tours fit."""
+    every = range(len(work.visits))
+    targets = np.array(sorted(set(every) - impossible(work, every).keys()), dtype=int)
+    rounds, most = 1, len(work.round_weights)
+    best: list[Route] = []
+    while len(targets):
+        search.report(f"Covering with trees for {rounds} rounds", min(search.spent, 1.0))
+        routes = _cover(work, targets, list(slots(work, rounds)))
+        served = sum(len(work.visits_of(route.stops)) for route in routes)
+        best = max(routes, best, key=lambda some: sum(len(work.visits_of(r.stops)) for r in some))
+        if served == len(targets) or rounds == most:
+            break
+        rounds = (
+            most
+            if search.spent >= 1
+            else min(max(rounds + 1, math.floor(rounds * len(targets) / max(served, 1))), most)
+        )
+    return Solution("tctpa", best)
+
+
+def _cover(work: Work, targets: np.typing.NDArray[np.intp], batteries: list[Slot]) -> list[Route]:
+    if not batteries:
+        return []
+    roots = np.array([slot.flyer.start(slot.first) for slot in batteries])
+    hover_m = work.hovers_s[targets] * np.mean([slot.flyer.model.speed_mps for slot in batteries])
+    routes = []
+    for slot, root, tree in zip(
+        batteries, roots, balanced_forest(roots, work.centres[targets], hover_m), strict=True
+    ):
+        own = np.intersect1d(targets[tree], work.allowed(slot.flyer))
+        own = own[work.reach(slot.flyer, own, slot.first).possible]
+        tour = own[tour_from(root, work.centres[own], slot.flyer.router.lengths_m)].tolist()
+        routes.append(slot.route(work.stops(longest_fitting(tour, partial(slot.fits, work)))))
+    return routes

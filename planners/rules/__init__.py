@@ -1,0 +1,1 @@
+"""What each job demands of a plan, on top of its being flyable."""

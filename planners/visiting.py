@@ -1,0 +1,157 @@
+"""Planning and replanning for the jobs that visit targets: inspect, collect and detect."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from planners.assembly import checked_plan
+from planners.errors import PlanningError
+from planners.flyer import Stop
+from planners.jobs import InspectJob, VisitingJob
+from planners.metrics import metrics, served_rounds
+from planners.plans import Plan, Sortie
+from planners.problem import Problem, Route, Search, Solution
+from planners.reasons import why_not_visited
+from planners.registry import Planner, Situation
+from planners.scenario import Scenario
+from planners.schedule import schedule
+from planners.settling import as_first_round, remaining_fleet
+from planners.work import Work
+
+Method = Callable[[Work, Search], Solution]
+
+
+@dataclass(frozen=True)
+class Visiting:
+    """`work` starts with one visit for each target, in their order: the one that serves it."""
+
+    methods: Mapping[str, tuple[Method, str]]
+    prepare: Callable[[Scenario], tuple[Scenario, list[str]]]  # and notes for the operator
+    work: Callable[[Problem], Work]
+
+    @property
+    def planner(self) -> Planner:
+        return Planner(
+            {name: line for name, (_, line) in self.methods.items()}, self._plan, self._replan
+        )
+
+    def _plan(self, scenario: Scenario, algorithm: str, search: Search, warm: Plan | None) -> Plan:
+        scenario, notes = self.prepare(scenario)
+        return self._solve(
+            Problem(scenario), algorithm, search, warm.sorties if warm else (), notes
+        )
+
+    def _replan(self, plan: Plan, now: Situation, algorithm: str, search: Search) -> Plan:
+        scenario, job = plan.scenario, plan.scenario.job
+        assert isinstance(job, VisitingJob)
+        in_the_air = {name for sortie in now.flying for name in sortie.targets}
+        being_served = served_rounds(scenario, now.flying).keys()
+        undone = [
+            t for t in now.targets or scenario.targets if t.id not in {*now.served, *being_served}
+        ]
+        unscanned = [
+            t
+            for t in now.targets or scenario.targets
+            if job.kind == "detect" and t.id not in now.scanned
+        ]
+        kept = {
+            t.id: t
+            for t in [*undone, *unscanned, *(t for t in scenario.targets if t.id in in_the_air)]
+        }
+        if not undone and all(t.id in in_the_air or not t.needs_scan for t in unscanned):
+            raise PlanningError(
+                "Nothing is left to plan: every target is served or being flown to."
+            )
+        if now.flying and job.rounds == 1:  # the sorties in the air take the first round
+            job = job.replace(
+                rounds=2, **{"weights": "early"} if isinstance(job, InspectJob) else {}
+            )
+        targets = [
+            target.replace(
+                **{"needs_scan": False} if target.id in now.scanned else {},
+                **{"needs_look": False} if target.id in now.served and job.kind == "detect" else {},
+            )
+            for target in kept.values()
+        ]
+        # The tiles of areas are among the targets already.
+        rest = scenario.replace(
+            job=job, drones=remaining_fleet(plan, now), targets=targets, areas=[]
+        )
+        problem = Problem(self.prepare(rest)[0], [as_first_round(sortie) for sortie in now.flying])
+        ahead = [
+            s for s in plan.sorties if s not in now.flying and set(s.targets) - set(now.served)
+        ]
+        warm = [
+            sortie.replace(round=number)
+            for flyer in problem.flyers
+            for number, sortie in enumerate(
+                (s for s in ahead if s.drone == flyer.drone.id), problem.first_round(flyer)
+            )
+        ]
+        return self._solve(problem, algorithm, search, warm, [])
+
+    def _solve(
+        self,
+        problem: Problem,
+        algorithm: str,
+        search: Search,
+        warm: Sequence[Sortie],
+        notes: list[str],
+    ) -> Plan:
+        work, frame = self.work(problem), problem.site.frame
+
+        def draft(routes: Sequence[Route]) -> Plan:
+            return assemble(work, Solution(algorithm, routes), search.seed, notes)
+
+        search.to_plan = draft
+        search.warm_start = [
+            Route(
+                s.drone, s.round, tuple(Stop(frame.xy(p), p.hover_s, p.do) for p in s.path if p.do)
+            )
+            for s in warm
+        ]
+        return assemble(work, self.methods[algorithm][0](work, search), search.seed, notes)
+
+
+def assemble(work: Work, solution: Solution, seed: int = 0, notes: Sequence[str] = ()) -> Plan:
+    """Time the routes, account for every target, and check the result."""
+    problem, scenario = work.problem, work.problem.scenario
+    sorties = schedule(problem, _in_flying_order(work, solution.routes))
+    served = served_rounds(scenario, sorties)
+    left = [index for index, target in enumerate(scenario.targets) if target.id not in served]
+    unserved = [
+        {"target": scenario.targets[index].id, "reason": reason}
+        for index, reason in zip(left, why_not_visited(work, left), strict=True)
+    ]
+    if not any(sortie.targets for sortie in sorties):
+        reasons = "; ".join(f"{entry['target']}: {entry['reason']}" for entry in unserved[:3])
+        raise PlanningError(f"No target can be served ({reasons}).")
+    return checked_plan(
+        problem,
+        [*solution.notes, *notes],
+        algorithm=solution.algorithm,
+        seed=seed,
+        proof=solution.proof,
+        metrics=metrics(scenario, sorties),
+        sorties=sorties,
+        unserved=unserved,
+    )
+
+
+def _in_flying_order(work: Work, routes: Sequence[Route]) -> list[Route]:
+    """Move sorties up as far as that loses nothing, after a ferry flight if need be."""
+    ordered = []
+    for flyer in work.problem.flyers:
+        own = sorted(
+            (r for r in routes if r.drone == flyer.drone.id and r.stops), key=lambda r: r.round
+        )
+        free = work.problem.first_round(flyer)
+        if own and flyer.changes_base and free == 1 < own[0].round:
+            ordered.append(Route(flyer.drone.id, 1, ()))
+            free = 2
+        for route in own:
+            no_worse = work.round_weights[free - 1] >= work.round_weights[route.round - 1]
+            ordered.append(replace(route, round=free) if no_worse else route)
+            free = ordered[-1].round + 1
+    return ordered

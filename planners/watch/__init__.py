@@ -1,0 +1,5 @@
+"""The watch job."""
+
+from planners.registry import Planner
+
+PLANNER: Planner | None = None
