@@ -14,6 +14,7 @@ from planners.checker import require_valid
 from planners.errors import InputError
 from planners.plans import Plan
 from planners.scenario import Scenario
+from planners.text import decode
 
 Document = TypeVar("Document", Scenario, Plan)
 PathLike = str | os.PathLike[str]
@@ -108,12 +109,9 @@ def _format(value: Any, indent: str = "") -> str:
 
 def _read_json(path: Path) -> dict[str, Any]:
     try:
-        data = json.loads(path.read_bytes(), object_pairs_hook=_without_repeats)
+        data = json.loads(decode(path.read_bytes())[0], object_pairs_hook=_without_repeats)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except UnicodeDecodeError as error:
-        line = error.object[: error.start].count(b"\n") + 1
-        raise InputError(f"{path}: line {line}: not UTF-8 text; save the file as UTF-8") from None
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{path}: {place}: not valid JSON: {error.msg}") from None
