@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from gcs.cli import flying, planning, vehicles, window
+from gcs.cli import flying, formats, planning, vehicles, window
 from gcs.cli.output import fail
 
 app = typer.Typer(
@@ -30,6 +30,8 @@ for command in (
     vehicles.calibrate,
 ):
     app.command()(command)
+app.command("import")(formats.import_)
+app.command()(formats.export)
 
 
 def main() -> None:

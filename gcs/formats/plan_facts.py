@@ -1,0 +1,58 @@
+"""What the maps, the tables and the briefing all say about a plan."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from gcs.wording import height_frame
+from planners import PathPoint, Plan, Position, Sortie
+
+_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+def writable(text: str) -> str:
+    """Without the characters that XML and HTML cannot hold."""
+    return _UNWRITABLE.sub("\ufffd", text)
+
+
+def stations(plan: Plan) -> Sequence[Position]:
+    return getattr(plan, "stations", ())
+
+
+def doings(point: PathPoint) -> str:
+    return "; ".join(f"{a.action} {a.target}" if a.target else a.action for a in point.do)
+
+
+def sortie_facts(plan: Plan, sortie: Sortie) -> dict[str, Any]:
+    drone = plan.scenario.drone(sortie.drone)
+    return {
+        "drone": sortie.drone,
+        "round": sortie.round,
+        "start_s": round(sortie.start_s, 1),
+        "duration_s": round(sortie.duration_s, 1),
+        "energy_wh": round(sortie.energy_wh, 2),
+        "above_reserve_wh": round(drone.usable_wh - sortie.energy_wh, 2),
+        "altitude_m": round(sortie.altitude_m, 2),
+        "altitude_frame": height_frame(plan),
+        "targets": len(set(sortie.targets)),
+    }
+
+
+def target_facts(plan: Plan) -> list[dict[str, Any]]:
+    """Each target with its settings, and who visits it or why nobody does."""
+    visits: dict[str, dict[str, None]] = {}
+    for sortie in plan.sorties:
+        for name in sortie.targets:
+            visits.setdefault(name, {})[sortie.name] = None
+    reasons = {entry.target: entry.reason for entry in plan.unserved}
+    return [
+        {"id": target.id}
+        | target.model_dump(exclude={"track", "area"})
+        | {
+            "visited_by": "; ".join(visits.get(target.id, ())),
+            "not_served": reasons.get(target.id, ""),
+        }
+        for target in plan.scenario.targets
+    ]
