@@ -3,20 +3,32 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QMouseEvent
-from PySide6.QtWidgets import QLineEdit, QMainWindow, QSizePolicy, QToolBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QLineEdit,
+    QMainWindow,
+    QMenu,
+    QSizePolicy,
+    QToolBar,
+    QVBoxLayout,
+    QWidget,
+)
 
+from gcs.formats.exporting import TITLES
 from gcs.ui.document import Document
+from gcs.ui.export_flow import Exporter
 from gcs.ui.files import Files
+from gcs.ui.import_flow import Importer
 from gcs.ui.map_view import MapView, Tool
 from gcs.ui.widgets import label, set_role
 
 MOST_ALERTS = 4
 Key = QKeySequence.StandardKey
+Entry = tuple[str, Key | str, "Callable[[], object] | Sequence[Entry]"]  # an action or a submenu
 
 
 class Notice(QWidget):
@@ -94,7 +106,12 @@ class MapBar(QToolBar):
 
 
 def add_menus(window: QMainWindow, files: Files, document: Document, map_view: MapView) -> None:
-    entries: dict[str, list[tuple[str, Key | str, Callable[[], object]]]] = {
+    importer, exporter = (
+        Importer(window, files, document, map_view),
+        Exporter(window, files, document),
+    )
+    exports = [(f"{title}…", "", partial(exporter.export, kind)) for kind, title in TITLES.items()]
+    entries: dict[str, list[Entry]] = {
         "&File": [
             ("&New", Key.New, files.new),
             ("&Open…", Key.Open, files.open),
@@ -102,6 +119,8 @@ def add_menus(window: QMainWindow, files: Files, document: Document, map_view: M
             ("&Save scenario", Key.Save, files.save),
             ("Save scenario &as…", "Ctrl+Shift+S", files.save_as),
             ("Save &plan…", "", files.save_plan),
+            ("&Import…", "Ctrl+I", importer.choose),
+            ("E&xport", "", exports),
             ("&Quit", "Ctrl+Q", window.close),
         ],
         "&Edit": [
@@ -116,8 +135,14 @@ def add_menus(window: QMainWindow, files: Files, document: Document, map_view: M
         ],
     }
     for title, actions in entries.items():
-        menu = window.menuBar().addMenu(title)
-        for text, keys, act in actions:
+        _fill(window.menuBar().addMenu(title), actions)
+
+
+def _fill(menu: QMenu, entries: Sequence[Entry]) -> None:
+    for text, keys, act in entries:
+        if callable(act):
             action = menu.addAction(text)
             action.setShortcut(QKeySequence(keys))
             action.triggered.connect(lambda _=False, act=act: act())
+        else:
+            _fill(menu.addMenu(text), act)

@@ -18,6 +18,7 @@ from planners import InputError, Plan, PlanningError, Scenario
 from planners.storage import load
 
 FILTER = "Sortie files (*.json)"
+NO_PLAN = "There is no plan for the scenario as it stands. Press Plan first."
 
 
 class Files(QObject):
@@ -79,9 +80,7 @@ class Files(QObject):
     def save_plan(self) -> None:
         document = self._document
         if (plan := document.plan) is None or document.stale:
-            self.said.emit(
-                "There is no plan for the scenario as it stands. Press Plan first.", "warning"
-            )
+            self.said.emit(NO_PLAN, "warning")
         elif (path := self._ask_name("Save plan", "plan.json")) and self._attempt(
             lambda: planners.save_plan(plan, path)
         ):
