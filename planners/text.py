@@ -33,7 +33,8 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
         text, assumed = _decoded(data, LEGACY), True
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise InputError("is not a text file")
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(f"line {line}: holds a zero byte, so it is damaged or is not text")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), assumed
 
 

@@ -1,5 +1,6 @@
 """`sortie import` and `sortie export`."""
 
+import gc
 import json
 from enum import StrEnum
 from pathlib import Path
@@ -76,6 +77,7 @@ def import_(
     ] = False,
 ) -> None:
     """Read targets, areas, no-fly zones, bases or the boundary from a file."""
+    gc.disable()  # sweeping the rows of a large file again and again only costs time
     import planners
     from gcs.formats.columns import KEYS
     from gcs.formats.features import Options
@@ -117,7 +119,9 @@ def import_(
         say(f"Added {imported.summary} to {into}")
     else:
         warn(f"Read {imported.summary} from {file}")
-        rows = (json.dumps({"id": entry.id} | entry.to_dict()) for entry in imported.entries)
+        dumped = (entry.model_dump_json(exclude_unset=True) for entry in imported.entries)
+        # Escaped, so that it is the same JSON whatever the terminal's encoding.
+        rows = (row if row.isascii() else json.dumps(json.loads(row)) for row in dumped)
         print("[\n " + ",\n ".join(rows) + "\n]")
 
 

@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from gcs.formats.features import XY, Feature, Layer, Reading, quoted, require_few
+from gcs.formats import limits
+from gcs.formats.features import XY, Feature, Layer, Reading, quoted
 from gcs.formats.numbers import parse_angle
 from mavlink_bridge.dialect import mav, spoken
 from mavlink_bridge.items import MissionItem, fence_shapes, plain_frame
@@ -113,7 +114,7 @@ def is_old_fence(text: str) -> bool:
 def _rows(text: str) -> list[tuple[str, list[str]]]:
     lines = [(n, line.partition("#")[0]) for n, line in enumerate(text.split("\n"), start=1)]
     rows = [(f"line {n}", cells) for n, line in lines if (cells := line.replace(";", " ").split())]
-    require_few(rows)
+    limits.require_within(len(rows), limits.MOST_VERTICES, "lines")
     return rows
 
 

@@ -108,7 +108,11 @@ def map_figure(plan: Plan, site: Site, flown: Flown | None, only: Sortie | None 
         if not only and len(targets) <= MOST_LABELS:
             parts.append(sheet.label(xy, target.id))
     if only and len(only.path) <= MOST_LABELS / 2:
-        parts += [sheet.label(frame.xy(p), str(i)) for i, p in enumerate(only.path[1:-1], start=1)]
+        xy = frame.xys(only.path)
+        # The two corners of a bevel would print their numbers over each other.
+        apart = np.linalg.norm(np.diff(sheet.px(xy), axis=0), axis=1) > 8
+        numbered = [i for i in range(1, len(xy) - 1) if only.path[i].do or apart[i - 1]]
+        parts += [sheet.label(xy[i], str(i)) for i in numbered]
     parts += _ground_marks(plan, site, sheet, named=not only)
     return _svg(sheet.size[0], sheet.size[1], "map", [*parts, sheet.scale_bar()])
 

@@ -152,6 +152,8 @@ class Columns:
                 fields[key] = self._parsed[key, cell]
             elif not is_blank(cell):
                 fields[key] = self._setting(key, cell, feature.place)
+            elif cell:
+                self._reading.note(f"No number for {key}, so it has its default", feature.place)
         feature.fields = fields
 
     def report(self, used: Iterable[int] = ()) -> None:

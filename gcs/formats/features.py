@@ -57,6 +57,8 @@ class Feature:
 
     @property
     def rings(self) -> list[Ring]:
+        if not (self.lines or self.polygons):
+            return [self.points]
         return [self.points, *self.lines, *(ring for part in self.polygons for ring in part)]
 
 
@@ -119,9 +121,11 @@ class Reading:
         try:
             text, assumed = decode(data, self.options.encoding or declared)
         except InputError as error:
-            if b"\x00" in data[:2000]:
+            if data[:2000].count(0) > 2:
                 raise InputError("is no kind of file that Sortie reads, or is damaged") from None
-            raise Question(str(error), typed="encoding") from None
+            if 0 in data:
+                raise
+            raise Question(str(error).partition(";")[0], typed="encoding") from None
         if assumed:
             self.note(f"Not UTF-8, so read as {LEGACY}; if names look wrong, give --encoding")
         return text

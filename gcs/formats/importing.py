@@ -53,8 +53,9 @@ def import_file(path: Path, options: Options | Reading) -> Imported:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except InputError as error:
-        # What was skipped may be just why nothing is left.
-        skipped = [n for n in reading.notes if n.startswith("Skipped") and not reading.sketch]
+        # What was skipped or assumed may be just why nothing could be read.
+        telling = () if reading.sketch else ("Skipped", "Not UTF-8")
+        skipped = [note for note in reading.notes if note.startswith(telling)]
         detail = "" if isinstance(error, Question) or not skipped else ". " + " ".join(skipped)
         error.args = (f"{path}: {error}{detail}",)
         raise

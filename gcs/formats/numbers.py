@@ -13,13 +13,15 @@ _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2013\u2010\u2011", "-")
     | dict.fromkeys("\u2032\u2019\u2018\u00b4`", "'")
     | dict.fromkeys("\u2033\u201d\u201c", '"')
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
     | dict.fromkeys("\u00ba\u02da", "°")
     | dict.fromkeys("\u00a0\u202f\u2009", " ")
 )
+_SIMPLE = re.compile(r"-?\d{1,15}(?:\.(?:\d\d?|\d{4,20}))?")  # most cells, and beyond doubt
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_PART = r"(\d{1,3}(?:[.,]\d+)?)"
+_PART = r"(\d{1,3}(?:\.\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW])? ?([-+])? ?{_PART}"
     rf"(?:(?: ?(?:°|DEG|[D:-]) ?| ){_PART}"
@@ -34,6 +36,8 @@ DECIMAL_MARKS = {"dot": ".", "comma": ","}
 
 def parse_number(text: str, mark: str | None = None) -> float:
     """`mark` is the file's decimal mark, and matters only for the likes of 1,234."""
+    if _SIMPLE.fullmatch(text):
+        return float(text)
     clean = _clean(text)
     grouped = _GROUPED.fullmatch(clean)
     if grouped and _TWO_WAYS.fullmatch(clean):
@@ -75,23 +79,25 @@ def parse_quantity(text: str, units: Mapping[str, float], unit: str, mark: str |
 
 def parse_angle(text: str) -> tuple[float, str]:
     """Degrees, and "lat" or "lon" if a hemisphere letter tells which they are."""
+    if _SIMPLE.fullmatch(text):
+        return float(text), ""
     clean = _clean(text)
     if _PLAIN.fullmatch(clean):
-        return parse_number(clean, "," if "," in clean else "."), ""
+        return float(clean.replace(",", ".")), ""
     # In 47d 12m 30s the last letter counts seconds, and is not south.
-    clean = re.sub(r"(m ?[\d.,]+ ?)s", r'\1"', clean)
-    found = _ANGLE.fullmatch(clean.upper())
+    clean = re.sub(r"(m ?[\d.,]+ ?)s", r'\1"', clean) if "s" in clean else clean
+    found = _ANGLE.fullmatch(clean.upper().replace(",", "."))
     if not found or (found[1] and found[6]):
         raise ValueError(f"{quoted(text)} is not an angle in degrees")
-    letter, parts = found[1] or found[6] or "", [p for p in found.group(3, 4, 5) if p]
-    values = [float(part.replace(",", ".")) for part in parts]
-    if any(value >= 60 for value in values[1:]) or not all(map(str.isdigit, parts[:-1])):
+    before, sign, d, m, s, after = found.groups("")
+    letter, minutes, seconds = before or after, float(m or 0), float(s or 0)
+    if minutes >= 60 or seconds >= 60 or (m and "." in d) or (s and "." in m):
         raise ValueError(f"{quoted(text)} has impossible minutes or seconds")
-    if found[2] == "-" and letter in ("N", "E"):
+    if sign == "-" and letter in ("N", "E"):
         raise ValueError(f"{quoted(text)} has both a minus sign and {letter}")
-    degrees = sum(value / 60**place for place, value in enumerate(values))
+    degrees = float(d) + minutes / 60 + seconds / 3600
     axis = "" if not letter else "lat" if letter in "NS" else "lon"
-    return -degrees if found[2] == "-" or letter in ("S", "W") else degrees, axis
+    return -degrees if sign == "-" or letter in ("S", "W") else degrees, axis
 
 
 def split_pair(text: str) -> tuple[str, str]:
@@ -127,5 +133,6 @@ def _seconds(clock: re.Match[str]) -> float:
 
 
 def _clean(text: str) -> str:
-    clean = " ".join((text if text.isascii() else text.translate(_TYPOGRAPHY)).split())
+    plain = text.replace("°", "").isascii()
+    clean = " ".join((text if plain else text.translate(_TYPOGRAPHY)).split())
     return clean.removeprefix("'") if len(clean) <= _LONGEST else "?"

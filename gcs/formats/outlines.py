@@ -98,7 +98,8 @@ def _enclosed(
         return shape
     reading.note("Crosses or overlaps itself, so all that it encloses was kept", place)
     parts = shapely.make_valid(shapely.get_parts(shape), method="structure", keep_collapsed=False)
-    return shapely.union_all(parts)
+    # Rounding the new corners afterwards could make the edges cross again.
+    return shapely.set_precision(shapely.union_all(parts), 10**-DECIMALS)
 
 
 def _around(line: Ring, radius_m: float, feature: Feature) -> list[list[Ring]]:

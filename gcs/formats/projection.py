@@ -31,11 +31,11 @@ def to_degrees(layer: Layer, reading: Reading) -> list[Feature]:
     gridded = sum(abs(x) > 360 or abs(y) > 360 for x, y in vertices) > len(vertices) / 2
     # KML and GeoJSON mean degrees, yet files with grid metres in them go round.
     stated = None if layer.crs == WGS84 and gridded else layer.crs
-    if stated and given and not _crs(given).equals(_crs(stated), ignore_axis_order=True):
+    if stated and given and not _agree(stated, _crs(given)):
         if stated == WGS84:
             reading.note("The file is in WGS84 degrees, so --crs was not used")
         else:
-            reading.note(f"The file says {_crs(stated).name}, but --crs overrules it")
+            reading.note(f"The file says {quoted(stated)}, but --crs overrules it")
             stated = given
     code = stated or given
     if gridded and not is_projected(code):
@@ -45,9 +45,12 @@ def to_degrees(layer: Layer, reading: Reading) -> list[Feature]:
     if code is None:
         reading.note("No projection is stated; the coordinates were read as WGS84 degrees")
     elif not _crs(code).equals(WGS84, ignore_axis_order=True):
-        moved = iter(_transformed(vertices, _crs(code), reading))
+        vertices = _transformed(vertices, _crs(code), reading)
+        moved = iter(vertices)
         for feature in layer.features:
             _refill(feature, moved)
+    if all(-180 <= lon <= 180 and -90 <= lat <= 90 for lon, lat in vertices):
+        return layer.features
     return [feature for feature in layer.features if _on_earth(feature, reading)]
 
 
@@ -62,6 +65,13 @@ def _crs(code: str) -> CRS:
     if not (crs.is_projected or crs.is_geographic):
         raise Question(f"{crs.name} is not a projection for maps", typed="crs")
     return crs.to_2d()
+
+
+def _agree(stated: str, given: CRS) -> bool:
+    try:
+        return given.equals(_crs(stated), ignore_axis_order=True)
+    except Question:  # which is why the operator gave one
+        return False
 
 
 def _transformed(vertices: list[XY], crs: CRS, reading: Reading) -> list[XY]:
@@ -92,6 +102,8 @@ def _transformed(vertices: list[XY], crs: CRS, reading: Reading) -> list[XY]:
 
 def _refill(feature: Feature, moved: Iterator[XY]) -> None:
     feature.points = list(islice(moved, len(feature.points)))
+    if not (feature.lines or feature.polygons):
+        return
     feature.lines = [list(islice(moved, len(line))) for line in feature.lines]
     feature.polygons = [[list(islice(moved, len(r))) for r in part] for part in feature.polygons]
 

@@ -39,7 +39,7 @@ def delimited_rows(text: str, reading: Reading) -> list[Row]:
     return _filled(_split(text, separator, strict=True))
 
 
-def workbook_rows(data: bytes) -> dict[str, list[Row]]:
+def workbook_rows(data: bytes, reading: Reading) -> dict[str, list[Row]]:
     """The visible sheets. Formulas give the value that was saved with them."""
     import openpyxl
 
@@ -52,7 +52,9 @@ def workbook_rows(data: bytes) -> dict[str, list[Row]]:
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # some writers state them wrongly
                 rows = enumerate(sheet.iter_rows(values_only=True), start=1)
-                if sheet.sheet_state == "visible":
+                if sheet.sheet_state != "visible":
+                    reading.skip("a hidden sheet", sheet.title)
+                else:
                     sheets[sheet.title] = _filled(
                         (f"sheet {sheet.title}, row {number}", list(map(cell_text, cells)))
                         for number, cells in rows
@@ -69,7 +71,7 @@ def _split(text: str, separator: str, *, strict: bool) -> Iterator[Row]:
     line = 1
     try:
         for raw in reader:
-            cells = [cell.strip() for cell in raw]
+            cells = [*map(str.strip, raw)]
             if strict and reader.line_num > line and _swallows_rows(raw, separator):
                 raise InputError(f"line {line}: a quotation mark is opened and not closed")
             yield f"line {line}", [c for c in cells if c] if separator == " " else cells

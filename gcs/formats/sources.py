@@ -34,7 +34,7 @@ def read_layers(path: Path, reading: Reading) -> list[Layer]:
         }
         return gis.read_shapefile(parts, path.stem, reading)
     data = _read_bytes(path)
-    if data.startswith(b"PK\x03\x04") or data.startswith(b"PK\x05\x06"):
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _read_archive(data, reading)
     return _read_content(data, path.suffix.lower(), reading)
 
@@ -78,7 +78,7 @@ def _read_content(data: bytes, suffix: str, reading: Reading) -> list[Layer]:
 def _read_archive(data: bytes, reading: Reading) -> list[Layer]:
     members = _unpack(data)
     if PurePosixPath("xl/workbook.xml") in members:
-        return read_tables(workbook_rows(data), reading)
+        return read_tables(workbook_rows(data, reading), reading)
     if PurePosixPath("content.xml") in members:
         raise InputError("is an OpenDocument file; save it as .xlsx or CSV")
     for suffixes in _MAPS, _TABLES, (".json", ".txt"):

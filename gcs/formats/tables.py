@@ -25,6 +25,7 @@ from planners import InputError
 
 PREVIEW_ROWS = 12
 Locate = Callable[[Feature, Sequence[str]], None]
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|totale|totaal|average|mean):?")
 _GEOMETRY = re.compile(r"(?i)(srid=\d+;)?(multi)?(point|linestring|polygon) ?z?m? ?\(")
 
 
@@ -41,9 +42,13 @@ def read_tables(sheets: Mapping[str, list[Row]], reading: Reading) -> list[Layer
 
 
 def _header_row(rows: list[Row], reading: Reading) -> int | None:
-    found = [i for i, (_, cells) in enumerate(rows[:TITLE_ROWS]) if is_header(cells, reading)]
-    # A title such as "Coordinates" looks like a header too, but a narrower one.
-    return max(found, key=lambda index: len(rows[index][1]), default=None)
+    found = {
+        index: sum(bool(meaning(cell)[0]) for cell in cells)
+        for index, (_, cells) in enumerate(rows[:TITLE_ROWS])
+        if is_header(cells, reading) and not _is_data(cells)
+    }
+    # A title such as "Coordinates" looks like a header too, but a poorer one.
+    return max(found, key=lambda index: (found[index], len(rows[index][1])), default=None)
 
 
 def _split_header(rows: list[Row], reading: Reading) -> tuple[list[str], list[Row]]:
@@ -81,7 +86,7 @@ def _read(rows: list[Row], name: str, reading: Reading) -> Layer:
     columns, layer = Columns(_unpair(headers, cells), reading), Layer([], None, name)
     locate, used = _locator(columns, cells, layer, reading)
     for place, row in body:
-        if all(is_blank(row[index]) for index in used):
+        if is_blank(row[used[0]]) and all(is_blank(row[index]) for index in used):
             reading.skip("no position", place)
             continue
         feature = Feature(place)
@@ -100,6 +105,8 @@ def _read(rows: list[Row], name: str, reading: Reading) -> Layer:
 def _squared(headers: list[str], body: list[Row], reading: Reading) -> list[Row]:
     """Rows as wide as the header. A wider one has slipped, so its cells cannot be trusted."""
     kept, width = [], len(headers)
+    if len(body) > 1 and _TOTAL.fullmatch(body[-1][1][0]):
+        reading.skip("a row of totals", body.pop()[0])
     for place, row in body:
         if row == headers:
             reading.skip("the header again", place)
@@ -138,10 +145,11 @@ def _locator(
 
         return from_geometry, [index]
     axes = find_axes(columns, rows, reading)
+    spread = [i for index in (axes.north, axes.east) for i in _gather(columns, rows, index)]
     columns.learn_mark(rows, (axes.north, axes.east))
     if not any(columns.headers):
         texts = [i for i, cell in enumerate(rows[0] if rows else ()) if re.search(r"[^\W\d]", cell)]
-        columns.names = columns.names or [i for i in texts if i not in (axes.north, axes.east)][:1]
+        columns.names = columns.names or [i for i in texts if i not in spread][:1]
     crs = reading.options.crs
     layer.crs = WGS84 if axes.degrees and (not crs or is_projected(crs)) else None
     kinds = ("latitude", "longitude") if axes.degrees else ("northing", "easting")
@@ -154,7 +162,20 @@ def _locator(
         north = _coordinate(row, axes.north, "lat", axes, columns)
         feature.points = ((_coordinate(row, axes.east, "lon", axes, columns), north),)
 
-    return from_axes, [axes.north, axes.east]
+    return from_axes, spread
+
+
+def _gather(columns: Columns, rows: list[list[str]], index: int) -> list[int]:
+    """Add to a column of degrees the minutes, seconds and hemisphere from the columns after it."""
+    end = index + 1
+    for unit in ("min", "minutes"), ("sec", "seconds"):
+        end += end < len(columns.headers) and "".join(words(columns.headers[end])[-1:]) in unit
+    if end < len(columns.headers):
+        letters = {row[end].upper() for row in rows} - {""}
+        end += bool(letters) and (letters <= {"N", "S"} or letters <= {"E", "W"})
+    for row in rows if end > index + 1 else ():
+        row[index] = " ".join(row[index:end]).strip()
+    return list(range(index, end))
 
 
 def _unpair(headers: list[str], rows: list[list[str]]) -> list[str]:

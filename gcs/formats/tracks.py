@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from gcs.formats.columns import TIME_KEYS
@@ -40,6 +41,10 @@ def tracked(features: Sequence[Feature], reading: Reading) -> list[Feature]:
         )
     if len(clocks) > 1:
         raise InputError("mixes dates, times of day and seconds; write all times in one way")
+    steps = (pair for _, fixes in tracks for pair in pairwise(fixes))
+    for before, after in steps if clocks == {"midnight"} else ():
+        if before.from_s - after.from_s > 12 * 3600:
+            raise InputError(f"{after.place}: the times pass midnight; write them with their dates")
     shift_s = reading.options.start_s
     if clocks != {"start"}:
         shift_s -= min(fix.from_s for _, fixes in tracks for fix in fixes)
@@ -92,7 +97,8 @@ def _legs(fixes: list[_Fix], shift_s: float) -> list[dict[str, Any]]:
     for fix, next_s in zip(fixes, [*(fix.from_s for fix in fixes[1:]), last_s], strict=True):
         if fix.to_s is not None and fix.to_s < fix.from_s:
             raise ValueError(f"its track ends before it begins at {fix.place}")
-        from_s, to_s = (round(s + shift_s, 3) for s in (fix.from_s, fix.to_s or next_s))
+        end_s = next_s if fix.to_s is None else fix.to_s
+        from_s, to_s = round(fix.from_s + shift_s, 3), round(end_s + shift_s, 3)
         lon, lat = (round(value, DECIMALS) for value in fix.point)
         if legs and (legs[-1]["lat"], legs[-1]["lon"], legs[-1]["to_s"]) == (lat, lon, from_s):
             legs[-1]["to_s"] = to_s
