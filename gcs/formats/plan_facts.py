@@ -9,6 +9,7 @@ from typing import Any
 from gcs.wording import height_frame
 from planners import PathPoint, Plan, Position, Sortie
 
+_TARGET_KEYS = {"lat", "lon", "value", "hover_s", "height_m", "scan_s", "data_mb", "rate_mb_per_s"}
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -49,7 +50,7 @@ def target_facts(plan: Plan) -> list[dict[str, Any]]:
     reasons = {entry.target: entry.reason for entry in plan.unserved}
     return [
         {"id": target.id}
-        | target.model_dump(exclude={"track", "area"})
+        | target.model_dump(include=_TARGET_KEYS)
         | {
             "visited_by": "; ".join(visits.get(target.id, ())),
             "not_served": reasons.get(target.id, ""),
