@@ -63,7 +63,7 @@ class Work:
         self.values = np.array([visit.value for visit in visits], dtype=float)
         self.loads_mb = np.array([visit.load_mb for visit in visits], dtype=float)
         self.required = np.array([visit.required for visit in visits], dtype=bool)
-        for index in np.flatnonzero(~problem.site.is_open(self.centres)):
+        for index in np.flatnonzero(~problem.site.is_open(self.centres)).tolist():
             self._move_into_the_open(index)
         for row, flyer in enumerate(problem.flyers):
             self.radii_m[row, self.loads_mb > flyer.storage_mb] = -1
@@ -119,10 +119,8 @@ class Work:
 
     def worth(self, routes: Sequence[Route]) -> float:
         """The job's objective."""
-        return sum(
-            self.round_weights[r.round - 1] * self.values[self.visits_of(r.stops)].sum()
-            for r in routes
-        )
+        values = [self.values[self.visits_of(route.stops)].sum() for route in routes]
+        return float(self.round_weights[[route.round - 1 for route in routes]] @ values)
 
     def reach(self, flyer: Flyer, visits: Ints, first: bool, places: Floats | None = None) -> Reach:
         xy, model = self.centres[visits] if places is None else places, flyer.model

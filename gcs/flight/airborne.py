@@ -47,7 +47,7 @@ class Airborne:
                 yield
             return flown
         finally:
-            self._seat.way_ahead = self._seat.planned_share = None
+            self._seat.way_ahead = self._seat.planned_share = self._seat.progress = None
 
     def see(self, vehicle: Vehicle, report: Fix | Reached) -> None:
         if isinstance(report, Reached):
@@ -104,6 +104,7 @@ class Airborne:
         else:
             seat.phase = _PHASES.get(vehicle.mode, Phase.HOLDING)
         seat.way_ahead = self._claimed_air(vehicle)
+        seat.progress = self._follower.plan_clock_s / self._follower.forecast.timeline.duration_s
 
     def _claimed_air(self, vehicle: Vehicle) -> Floats:
         phase, here, way_home = self._seat.phase, self._follower.place, self.control.way_home

@@ -51,6 +51,7 @@ class Seat:
     warned: set[str] = field(default_factory=set)
     way_ahead: Floats | None = None  # the air that it has claimed
     planned_share: float | None = None
+    progress: float | None = None
 
 
 @dataclass

@@ -124,6 +124,7 @@ class Director:
             drones=tuple(pilot.status() for pilot in self._pilots.values()),
             served=frozenset(history.served),
             wanted=len(history.promised),
+            done_share=len(history.served) / max(len(history.promised), 1),
             replanning=self._context.replanning,
             finished=all(pilot.idle for pilot in self._pilots.values())
             and not self._context.replanning,

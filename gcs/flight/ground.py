@@ -164,7 +164,7 @@ class Preparation:
         if not seat.confirmed:
             ticket = next(context.tickets)
             seat.request = LaunchRequest(
-                ticket, seat.drone.id, self._summary(), tuple(self._warnings)
+                ticket, seat.drone.id, self._summary(), tuple(self._warnings), self._passed()
             )
         asked_s = context.now_s
         while not seat.confirmed or self._too_soon():
@@ -214,6 +214,19 @@ class Preparation:
             f"{sortie.name} (system {self._seat.sysid}): {len(sortie.targets)} targets, "
             f"{timeline.duration_s / 60:.1f} min, {sortie.altitude_m:g} m above {frame}, "
             f"battery {share:.0%} now and about {left:.0%} on landing"
+        )
+
+    def _passed(self) -> tuple[str, ...]:
+        vehicle = self._vehicle
+        return (
+            f"System {vehicle.sysid} is one {vehicle.autopilot.name} multirotor",
+            f"GPS ({vehicle.telemetry.satellites} satellites), "
+            "estimator and pre-arm checks are good",
+            "It stands on its pad",
+            "The battery is enough for this sortie and the reserve",
+            f"The mission{' and fence' * bool(self._fence)} read back equal, from the first item",
+            "Its return height and fence limits suit the fleet",
+            "The way is clear of other drones",
         )
 
     def _require(self, findings: checks.Findings) -> None:

@@ -36,7 +36,7 @@ class Journal:
         except Timeout:
             raise InputError(f"{folder}: another station is running this flight") from None
         try:
-            records = list(_read(folder))
+            records = list(read_records(folder))
             self.simulated: bool = records[0]["simulated"]
             self.history = _replay(folder, records)
             self._file = (folder / JOURNAL_NAME).open("ab", buffering=0)
@@ -111,7 +111,7 @@ def find_flight(
     for journal in sorted(flights.glob(f"*/{JOURNAL_NAME}"), reverse=True):
         if wanted.encode() not in journal.read_bytes():
             continue
-        records = list(_read(journal.parent))
+        records = list(read_records(journal.parent))
         named = [r for r in records if r["event"] == "plan" and r["source"] is not None]
         ours = any((r["digest"], r["source"]) == (wanted, source) for r in named)
         if ours and not (real_only and records[0]["simulated"]):
@@ -122,7 +122,7 @@ def find_flight(
 def interrupted_plan(flights: Path) -> Plan | None:
     """The plan that the newest real flight began with, if that flight left drones in the air."""
     for journal in sorted(flights.glob(f"*/{JOURNAL_NAME}"), reverse=True):
-        records = list(_read(journal.parent))
+        records = list(read_records(journal.parent))
         if not records[0]["simulated"]:
             in_the_air = _replay(journal.parent, records).launches
             return load_plan(journal.parent / records[1]["file"]) if in_the_air else None
@@ -154,7 +154,7 @@ def _line(record: Record) -> str:
     )
 
 
-def _read(folder: Path) -> Iterator[Record]:
+def read_records(folder: Path) -> Iterator[Record]:
     path = folder / JOURNAL_NAME
     try:
         lines = path.read_bytes().splitlines()

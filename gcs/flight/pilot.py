@@ -81,6 +81,10 @@ class Pilot:
             battery_share=vehicle.telemetry.battery_share if vehicle else None,
             planned_share=seat.planned_share,
             request=seat.request if not seat.confirmed else None,
+            link_age_s=self._context.now_s - vehicle.telemetry.heard_s if vehicle else None,
+            gps_fix_type=vehicle.telemetry.gps_fix_type if vehicle else 0,
+            satellites=vehicle.telemetry.satellites if vehicle else 0,
+            progress=seat.progress,
         )
 
     def _read_reports(self, vehicle: Vehicle) -> None:

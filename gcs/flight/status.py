@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from mavlink_bridge import Fix
-from planners import Plan
+from planners import Plan, Position
 
 
 class Phase(StrEnum):
@@ -58,6 +58,7 @@ class LaunchRequest:
     drone: str
     summary: str
     warnings: tuple[str, ...]
+    passed: tuple[str, ...] = ()  # the checklist, a line for each check
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,10 @@ class DroneStatus:
     battery_share: float | None
     planned_share: float | None  # what the battery would show if all went to plan
     request: LaunchRequest | None
+    link_age_s: float | None = None  # None: never heard
+    gps_fix_type: int = 0  # 3 and up is a 3D fix
+    satellites: int = 0
+    progress: float | None = None  # of the sortie in the air, from 0 to 1
 
 
 @dataclass(frozen=True)
@@ -83,6 +88,10 @@ class Status:
     wanted: int
     replanning: bool
     finished: bool
+    scanned: frozenset[str] = frozenset()
+    imaged: tuple[tuple[Position, Position], ...] = ()  # stretches of a survey's rows
+    done_share: float = 0.0  # of all the work, whatever the job
+    clock_s: float | None = None  # the plan's clock, once a watch has begun
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gcs.flight.history import History, Record
-from gcs.flight.journal import JOURNAL_NAME, _read, find_flight
+from gcs.flight.journal import JOURNAL_NAME, find_flight, read_records
 from gcs.folders import flights_folder
 from mavlink_bridge import Fix
 from mavlink_bridge.recorded import RecordedFlight, recorded_flights
@@ -75,7 +75,7 @@ def flight_of(
 def read_flight(plan: Plan, folder: Path) -> Flown:
     """It takes no lock, so a flight that is under way can be read too."""
     try:
-        records = list(_read(folder))
+        records = list(read_records(folder))
         plans = {
             r["file"]: load_plan(folder / Path(r["file"]).name)
             for r in records

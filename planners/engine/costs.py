@@ -134,8 +134,8 @@ def _way_wh(world: World, k: int, ax: float, ay: float, bx: float, by: float) ->
         return _move_wh(world, k, ax, ay, bx, by)
     drone, least_m, first, last = world.drones[k], math.inf, -1, -1
     outs, ins = (
-        _look_around(world, k, ax, ay, np.int64(0)),
-        _look_around(world, k, bx, by, np.int64(1)),
+        _look_around(world, k, ax, ay, 0),
+        _look_around(world, k, bx, by, 1),
     )
     for i in range(outs):
         for j in range(ins):

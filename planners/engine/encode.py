@@ -214,6 +214,6 @@ def _ground(work: Work, nodes: Table, run: Table) -> Floats:
     heights_m = ground.sample_m(
         np.stack(np.meshgrid(xs, ys, indexing="ij"), axis=-1).reshape(-1, 2)
     )
-    run["ground_x"], run["ground_y"], run["ground_step_m"] = *low, step_m
+    run["ground_x"], run["ground_y"], run["ground_step_m"] = low[0], low[1], step_m
     known = heights_m[~np.isnan(heights_m)]
     return np.nan_to_num(heights_m, nan=known.mean() if len(known) else 0).reshape(len(xs), len(ys))

@@ -88,7 +88,8 @@ class Ledger:
 
     def links_of(self, routes: Sequence[Route]) -> Table:
         """Routes from elsewhere, less what this problem does not know or allow."""
-        work, tours, seen = self._work, {}, set()
+        work, seen = self._work, set()
+        tours: dict[int, list[tuple[int, Floats]]] = {}
         rows = {flyer.drone.id: k for k, flyer in enumerate(self._flyers)}
         for route in routes:
             k = rows.get(route.drone, -1)

@@ -56,7 +56,7 @@ class Arcs:
     def cycles(self, flown: np.typing.NDArray[np.bool_]) -> list[list[int]]:
         """The places on each round trip from the pad."""
         following = dict(zip(self.tails[flown].tolist(), self.heads[flown].tolist(), strict=True))
-        cycles = []
+        cycles: list[list[int]] = []
         for place in self.heads[flown & (self.tails == self.places)].tolist():
             cycles.append([])
             while place != self.places:
