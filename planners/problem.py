@@ -67,7 +67,7 @@ class Search:
     cancel: CancelFlag | None = None
     solver: str = "auto"
     iterations: int | None = None
-    warm_start: Sequence[Route] = ()
+    warm_starts: Sequence[Sequence[Route]] = ()
     to_plan: Callable[[Sequence[Route]], Plan] | None = None
     _began_s: float = field(default_factory=time.monotonic, init=False)
 

@@ -23,6 +23,11 @@ def impossible(work: Work, visits: Sequence[int]) -> dict[int, str]:
     return reasons | {int(i): _why_too_far(work, options, row, i) for row, i in enumerate(left)}
 
 
+def possible_visits(work: Work) -> Ints:
+    every = range(len(work.visits))
+    return np.array(sorted(set(every) - impossible(work, every).keys()), dtype=int)
+
+
 def why_not_visited(work: Work, visits: Sequence[int]) -> list[str]:
     rounds, reasons = len(work.round_weights), impossible(work, visits)
     stores = work.loads_mb.any() and any(np.isfinite(f.storage_mb) for f in work.problem.flyers)

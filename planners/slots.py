@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from planners.flyer import Flyer, Stop
@@ -35,6 +35,17 @@ def slots(work: Work, rounds: int | None = None) -> Iterator[Slot]:
     able = [f for f in work.problem.flyers if f.can_land]
     for round_ in range(1, min(rounds or len(work.round_weights), len(work.round_weights)) + 1):
         yield from (Slot(f, round_) for f in able if round_ >= work.problem.first_round(f))
+
+
+def alike(batteries: Iterable[Slot]) -> list[list[Slot]]:
+    """The slots in groups for which every route costs the same."""
+    kinds: dict[Hashable, list[Slot]] = {}
+    for slot in batteries:
+        flyer = slot.flyer
+        build = flyer.drone.model_dump_json(exclude={"id", "sysid", "swap_s", "recharge_ratio"})
+        key = build, flyer.berth.altitude_m, flyer.start(slot.first).tobytes(), flyer.router
+        kinds.setdefault(key, []).append(slot)
+    return list(kinds.values())
 
 
 def exact_solution(

@@ -105,12 +105,13 @@ class Visiting:
             return assemble(work, Solution(algorithm, routes), search.seed, notes)
 
         search.to_plan = draft
-        search.warm_start = [
+        warm_routes = [
             Route(
                 s.drone, s.round, tuple(Stop(frame.xy(p), p.hover_s, p.do) for p in s.path if p.do)
             )
             for s in warm
         ]
+        search.warm_starts = [warm_routes] * bool(warm_routes)
         return assemble(work, self.methods[algorithm][0](work, search), search.seed, notes)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -81,6 +82,16 @@ class Work:
     @cached_property
     def number_of(self) -> dict[tuple[str, str | None], int]:
         return {(action.action, action.target): index for index, action in enumerate(self.actions)}
+
+    def only(self, kept: Mask) -> Work:
+        """The same work with the other visits ruled out."""
+        part = copy.copy(self)
+        part.radii_m = np.where(kept, self.radii_m, -1.0)
+        return part
+
+    def is_complete(self, routes: Sequence[Route]) -> bool:
+        made = [visit for route in routes for visit in self.visits_of(route.stops)]
+        return bool(self.required[made].sum() == self.required.sum())
 
     def holds_wh(self, flyer: Flyer) -> Floats:
         """What each visit's hover costs at a stop of its own."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gcs.cli.output import about, fail, finite, print_plan, require_writable, say
+from gcs.cli.output import about, fail, finite, print_plan, require_writable, say, watching_search
 from gcs.cli.planning import Algorithm, Output, PlanFile, Seed, TimeLimit
 
 if TYPE_CHECKING:
@@ -199,8 +199,8 @@ def replan(
         job, flying = replanning_job(
             journal.history, without=without or (), including=including or (), targets=wanted
         )
-        with about(plan):
-            result = job(algorithm=algorithm, time_limit=time_limit, seed=seed)
+        with about(plan), watching_search() as (on_progress, cancel):
+            result = job(algorithm, time_limit, seed, on_progress, cancel)
         planners.save_plan(result, output)
         journal.adopt(result, flying, source=str(output.resolve()))
         for name, problem in journal.history.unfit.items():

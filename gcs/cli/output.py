@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import signal
 import sys
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
@@ -12,7 +14,7 @@ from typing import TYPE_CHECKING, NoReturn
 import typer
 
 if TYPE_CHECKING:
-    from planners import Plan
+    from planners import Plan, Progress
 
 MOST_UNSERVED_SHOWN = 20
 
@@ -46,6 +48,44 @@ def about(path: Path) -> Iterator[None]:
         yield
     except (InputError, PlanningError) as error:
         raise type(error)(f"{path}: {error}") from None
+
+
+@contextmanager
+def interruption() -> Iterator[threading.Event]:
+    """Ctrl-C sets the event, so that work ends between two steps and never inside one."""
+    event = threading.Event()
+    before = {s: signal.signal(s, lambda *_: event.set()) for s in (signal.SIGINT, signal.SIGTERM)}
+    if sys.platform != "win32":  # in a shell's background, reading the terminal would freeze us
+        before[signal.SIGTTIN] = signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+    try:
+        yield event
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def watching_search() -> Iterator[tuple[Callable[[Progress], None], threading.Event]]:
+    """A progress callback and a cancel flag. A terminal sees improvements; all hear of compiling."""
+    said: set[str] = set()
+
+    def show(progress: Progress) -> None:
+        if progress.stage.startswith("Compiling") and progress.stage not in said:
+            said.add(progress.stage)
+            warn(progress.stage)
+        elif progress.objective is not None and sys.stderr.isatty():
+            print(
+                f"\r{progress.fraction:4.0%}  best so far {progress.objective:<14g}",
+                end="",
+                file=sys.stderr,
+            )
+
+    with interruption() as cancel:
+        try:
+            yield show, cancel
+        finally:
+            if sys.stderr.isatty():
+                print("\r" + " " * 40, end="\r", file=sys.stderr)
 
 
 def require_writable(output: Path, *inputs: Path) -> None:

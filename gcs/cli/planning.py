@@ -2,11 +2,23 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gcs.cli.output import about, fail, finite, print_plan, require_writable, say, warn
+from gcs.cli.output import (
+    about,
+    fail,
+    finite,
+    print_plan,
+    require_writable,
+    say,
+    warn,
+    watching_search,
+)
+
+if TYPE_CHECKING:
+    from planners import Plan
 
 
 class Solver(StrEnum):
@@ -17,7 +29,9 @@ class Solver(StrEnum):
 
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file.")]
 Output = Annotated[Path, typer.Option("-o", "--output", metavar="PLAN", help="The plan to write.")]
-Algorithm = Annotated[str, typer.Option(metavar="NAME", help="For inspect: best or gap.")]
+Algorithm = Annotated[
+    str, typer.Option(metavar="NAME", help="A method of the job; `sortie methods` lists them.")
+]
 TimeLimit = Annotated[
     float, typer.Option(metavar="S", callback=finite, help="Seconds for the search.")
 ]
@@ -31,17 +45,54 @@ def plan(
     time_limit: TimeLimit = 5.0,
     seed: Seed = 0,
     solver: Annotated[Solver, typer.Option(help="For methods that use one.")] = Solver.AUTO,
+    iterations: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=1, help="Search this long, not by the clock, so that a seed repeats."
+        ),
+    ] = None,
+    warm_start: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Start from what still holds of this plan.")
+    ] = None,
+    stations: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=0, help="For survey: take the choice with this many stations."
+        ),
+    ] = None,
 ) -> None:
-    """Plan a scenario, check the plan and save it."""
+    """Plan a scenario, check the plan and save it. Ctrl-C keeps the best plan so far."""
     import planners
 
     require_writable(output, scenario)
     loaded = planners.load_scenario(scenario)
-    with about(scenario):
-        result = planners.plan(loaded, algorithm, time_limit, seed)
+    warm = planners.load_plan(warm_start) if warm_start else None
+    with about(scenario), watching_search() as (on_progress, cancel):
+        result = planners.plan(
+            loaded,
+            algorithm,
+            time_limit,
+            seed,
+            on_progress,
+            cancel,
+            solver=solver,
+            iterations=iterations,
+            warm_start=warm,
+        )
+        result = _with_stations(result, stations)
     planners.save_plan(result, output)
     print_plan(result)
     say(f"Saved {output}")
+
+
+def methods() -> None:
+    """List each job's methods."""
+    from planners.planning import PLANNERS, algorithms
+
+    for kind in PLANNERS:
+        say(kind)
+        for name, summary in algorithms(kind).items():
+            say(f"  {name:<11}{summary}")
 
 
 def check(plan: PlanFile) -> None:
@@ -57,3 +108,18 @@ def check(plan: PlanFile) -> None:
     if faults:
         fail(f"{plan}: is not valid: {counted(len(faults), 'fault')}", 1)
     say(f"{plan} is valid: {plan_headline(loaded)}")
+
+
+def _with_stations(plan: "Plan", most: int | None) -> "Plan":
+    """The quickest choice of a survey's front that needs no more than `most` stations."""
+    from planners import InputError, PlanningError
+
+    if most is None:
+        return plan
+    if plan.scenario.job.kind != "survey":
+        raise InputError(f"--stations is for the survey job, not {plan.scenario.job.kind}")
+    choices = [plan, *map(plan.choose, range(len(plan.alternatives)))]
+    if not (allowed := [choice for choice in choices if len(choice.stations) <= most]):
+        fewest = min(len(choice.stations) for choice in choices)
+        raise PlanningError(f"No plan was found with {most} stations; the fewest is {fewest}.")
+    return min(allowed, key=lambda choice: choice.metrics["longest_route_s"])

@@ -6,16 +6,13 @@ import dataclasses
 import json
 import os
 import queue
-import signal
-import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-from gcs.cli.output import say, warn
+from gcs.cli.output import interruption, say, warn
 from gcs.flight import Director, Event, Journal, Level, Order, Report, Status
 from gcs.flight.status import LaunchRequest
 from gcs.wording import clock, flight_headline
@@ -48,7 +45,7 @@ def fly_in_terminal(
     director = Director(
         fleet, journal, on_event=show, auto_confirm=auto_confirm, patience_s=patience_s
     )
-    with _interruption() as interrupted:
+    with interruption() as interrupted:
         keyboard = _Keyboard(director)
         while not (status := director.step()).finished and not interrupted.is_set():
             keyboard.serve(status)
@@ -139,20 +136,6 @@ class _Keyboard:
             pass
         self._lines.put(pending.decode(errors="replace"))
         self._lines.put(None)
-
-
-@contextmanager
-def _interruption() -> Iterator[threading.Event]:
-    """Ctrl-C ends the flight between two steps, never inside one."""
-    event = threading.Event()
-    before = {s: signal.signal(s, lambda *_: event.set()) for s in (signal.SIGINT, signal.SIGTERM)}
-    if sys.platform != "win32":  # in a shell's background, reading the terminal would freeze us
-        before[signal.SIGTTIN] = signal.signal(signal.SIGTTIN, signal.SIG_IGN)
-    try:
-        yield event
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 def _drone_lines(status: Status) -> Iterator[str]:

@@ -1,14 +1,25 @@
-from planners.detect.sites import with_sites as prep
-from planners.detect.sites import work
-from planners.problem import Search, Solution
+"""The detect job: scan every site from nearby, and look closely at the most valuable.
+
+After Calamoneri et al. (2024), on the problem that they call m3DIP.
+"""
+
+from functools import partial
+
+from planners.detect.best import best
+from planners.detect.greedy import greedy
+from planners.detect.mh import matheuristic
+from planners.detect.opt import arc_model
+from planners.detect.sites import with_sites, work
 from planners.visiting import Visiting
-from planners.work import Work
 
-
-def best(work: Work, search: Search) -> Solution:
-    with search.paused():
-        from planners.engine.search import improve
-    return Solution("best", improve(work, search))
-
-
-PLANNER = Visiting({"best": (best, "")}, prep, work).planner
+PLANNER = Visiting(
+    methods={
+        "best": (best, "Sortie's own search, scanning from anywhere within range"),
+        "mh": (partial(matheuristic, grid=False), "The best choice among many generated cycles"),
+        "mh-grid": (partial(matheuristic, grid=True), "The same, also scanning from grid points"),
+        "greedy": (greedy, "Scan everything cheaply, then look at what is on the way"),
+        "opt": (arc_model, "The exact arc model, scanning from over sites; for few sites"),
+    },
+    prepare=with_sites,
+    work=work,
+).planner

@@ -77,6 +77,33 @@ class World(NamedTuple):
     lists: Table
 
 
+def blank_world() -> World:
+    """One with nothing in it, whose arrays are of the types that the kernels are compiled for."""
+    kinds = (
+        DRONE,
+        float,
+        DEMAND,
+        int,
+        EDGE,
+        CORNER,
+        LINK,
+        float,
+        RUN,
+        NODE,
+        ROUTE,
+        MEMO,
+        MEMO,
+        CACHED,
+        WAITING,
+        WAITING,
+        int,
+    )
+    dimensions = 1, 3, 2, 2, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 2, 1, 2
+    return World(
+        *(np.zeros((1,) * count, kind) for kind, count in zip(kinds, dimensions, strict=True))
+    )
+
+
 # Rows of `World.lists`.
 TOUCHED, GAPS, SEEDS, ONE_PIECE, OTHER_PIECE = range(5)
 LISTS = 5

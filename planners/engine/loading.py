@@ -2,32 +2,45 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Future, wait
+from functools import cache
 from threading import Thread
 
 from planners.engine.anneal import anneal
-from planners.engine.arrays import World
-from planners.engine.encode import worker_copy
+from planners.engine.arrays import blank_world
 from planners.problem import Search
 
-NOTICE_AFTER_S, POLL_S = 1.5, 0.1
+NOTICE_AFTER_S, POLL_S = 2.0, 0.1
 COMPILING = "Compiling the search. This happens once, and takes about 20 seconds."
 
 
-def load_kernels(world: World, search: Search) -> None:
-    """The time that this takes is not the search's. The caller may cancel meanwhile."""
-    with search.paused():
-        loaded: Future[None] = Future()
+def load_kernels(search: Search) -> None:
+    wait_for_kernels(_load, search)
 
-        def load() -> None:
-            try:
-                loaded.set_result(anneal(worker_copy(world), 0, 1.0, 1.0, False))
-            except Exception as error:
-                loaded.set_exception(error)
 
-        Thread(target=load, name="compiling", daemon=True).start()
-        timeout_s = NOTICE_AFTER_S
-        while not wait([loaded], timeout_s).done:
-            search.report(COMPILING, 0.0)
-            timeout_s = POLL_S
-        loaded.result()
+def wait_for_kernels(load: Callable[[], object], search: Search) -> None:
+    """Run a first call of some kernels aside, so that the caller hears why it is slow and may cancel."""
+    loaded, timeout_s = _started(load), NOTICE_AFTER_S
+    while not wait([loaded], timeout_s).done:
+        search.report(COMPILING, 0.0)
+        timeout_s = POLL_S
+    loaded.result()
+
+
+def _load() -> None:
+    anneal(blank_world(), 0, 1.0, 1.0, False)
+
+
+@cache
+def _started(load: Callable[[], object]) -> Future[object]:
+    loaded: Future[object] = Future()
+
+    def run() -> None:
+        try:
+            loaded.set_result(load())
+        except Exception as error:
+            loaded.set_exception(error)
+
+    Thread(target=run, name="compiling", daemon=True).start()
+    return loaded

@@ -18,7 +18,6 @@ from planners.engine.anneal import anneal
 from planners.engine.arrays import FROZEN, SEEDS, Table, World
 from planners.engine.encode import encode, worker_copy
 from planners.engine.ledger import LINKS, Ledger
-from planners.engine.loading import load_kernels
 from planners.engine.prices import Prices
 from planners.errors import Cancelled
 from planners.problem import Route, Search
@@ -28,7 +27,7 @@ from planners.work import Work
 P = json.loads(os.environ.get("TUNE", "{}")).get
 
 EPOCH_S = P("epoch", 0.05)
-REPEATABLE_WORKERS, REPEATABLE_EPOCH = 4, 500
+REPEATABLE_WORKERS, REPEATABLE_EPOCH = P("workers", 4), 500
 HOT, COLD, REHEAT = P("hot", 0.5), P("cold", 0.01), P("reheat", 0.5)
 CYCLE_PER_VISIT = P("cycle", 1000)  # iterations
 SHARED_FROM_VISITS = P("shared", 400)
@@ -48,23 +47,16 @@ class _Cycle:
     done: int = 0
 
 
-def improve(
+def run_search(
     work: Work,
     search: Search,
-    *,
-    early: bool = False,
-    rival: Callable[[], Sequence[Route]] | None = None,
-    first_complete: bool = False,
+    early: bool,
+    rival: Callable[[], Sequence[Route]] | None,
+    first_complete: bool,
 ) -> list[Route]:
-    """The best routes found. They may lack required visits, if no way was found to make them all.
-
-    With `early`, ties go to the earlier visit. `rival` is run alongside, and is never better than
-    the result. With `first_complete`, the search ends once every required visit is made.
-    """
     if not (work.radii_m >= 0).any():
         return []
     world = encode(work)
-    load_kernels(world, search)
     workers = REPEATABLE_WORKERS if search.iterations else _cores()
     with ThreadPoolExecutor(workers, "search") as pool:
         run = _Run(work, world, search, pool, workers, early, first_complete)
@@ -102,18 +94,18 @@ class _Run:
         self._hurry = False
 
     def search(self, rival: Callable[[], Sequence[Route]] | None) -> list[Route]:
-        start = self._construct()
+        self._restart(self._construct())
         if rival:
-            start = self._race(start, rival)
+            self._race(rival)
         ends, hot = 1 - HURRY_SHARE * self._early, HOT
         while self._spent < ends and not self._is_over():
-            self._cool(start, _Cycle(hot, CYCLE_PER_VISIT * len(self._visits), self._spent, ends))
-            # Some workers take up the best solution again, and the others go their own way.
-            start, hot = self._ledger.best_links(), HOT * REHEAT ** self._chance.integers(3)
+            self._cool(_Cycle(hot, CYCLE_PER_VISIT * len(self._visits), self._spent, ends))
+            self._restart(self._ledger.best_links())
+            hot = HOT * REHEAT ** self._chance.integers(3)
         if self._early and not self._search.cancelled:
             self._hurry = True
+            self._restart(self._ledger.best_links())
             self._cool(
-                self._ledger.best_links(),
                 _Cycle(HOT, HURRY_PER_VISIT * len(self._visits), self._spent, 1.0),
             )
         return self._ledger.routes(self._ledger.best)
@@ -134,7 +126,7 @@ class _Run:
         order = np.lexsort(
             [-self._world.nodes["value"][: len(work.visits)] / (seconds + 1), ~work.required]
         )
-        for routes in [self._search.warm_start, ()] if self._search.warm_start else [()]:
+        for routes in [*self._search.warm_starts, ()]:
             _copy_links(ledger.links_of(routes), worker.nodes)
             self._brief(
                 worker, order[np.isin(order, self._visits)], self._usable(len(self._world.routes))
@@ -143,9 +135,11 @@ class _Run:
             self._offer(worker.best)
         return ledger.best_links()
 
-    def _cool(self, start: Table, cycle: _Cycle) -> None:
+    def _restart(self, start: Table) -> None:
         for worker in self._workers:
             _copy_links(start, worker.nodes)
+
+    def _cool(self, cycle: _Cycle) -> None:
         before = 0.0
         while before < 1 and not self._search.cancelled and (self._hurry or not self._is_over()):
             spent = self._spent
@@ -197,6 +191,18 @@ class _Run:
             self._join(parts)
         for worker in workers[:1] if self._shared else workers:
             self._offer(worker.best)
+        if not self._shared and self._chance.random() < P("select", 0):
+            ranked = sorted(
+                workers,
+                key=lambda w: (
+                    w.run["must"][0],
+                    w.run["value"][0]
+                    - (w.routes["price"] * w.routes["energy_wh"] * (w.routes["count"] > 0))[
+                        :count
+                    ].sum(),
+                ),
+            )
+            _copy_links(ranked[-1].nodes, ranked[0].nodes)
 
     def _usable(self, count: int) -> Table:
         return np.array([r for r in range(count) if self._ledger.is_usable(r)], dtype=int)
@@ -254,20 +260,18 @@ class _Run:
         best = self._ledger.best
         if best.rank[:2] > before:
             self._gained_at = self._iterations
-        self._search.improved(best.rank[1], self._spent, lambda: self._ledger.routes(best))
+        if best.rank[0] == self._work.required.sum() and best.tours:
+            self._search.improved(best.rank[1], self._spent, lambda: self._ledger.routes(best))
         return True
 
-    def _race(self, start: Table, rival: Callable[[], Sequence[Route]]) -> Table:
+    def _race(self, rival: Callable[[], Sequence[Route]]) -> None:
         """The rival runs on this thread, as prepared geometry cannot be shared between threads."""
 
         def meet() -> None:
             with contextlib.suppress(Cancelled):
                 self._offer(self._ledger.links_of(rival()), estimated=False)
 
-        for worker in self._workers:
-            _copy_links(start, worker.nodes)
         self._run_epoch(HOT, meanwhile=meet)
-        return self._ledger.best_links()
 
     def _is_over(self) -> bool:
         """Whether nothing is left to gain, or a problem this small has been searched enough."""

@@ -47,7 +47,7 @@ def edge_model(work: Work, search: Search) -> Solution:
 
     def too_dear(values: Floats) -> list[milp.Cut]:
         return [
-            milp.Cut(circuit.flown[values[circuit.flown] > 0.5], len(order))
+            milp.forbid(values, circuit.flown)
             for slot, own, circuit in parts
             if (order := circuit.order(values)) and not slot.fits(work, own[order].tolist())
         ]

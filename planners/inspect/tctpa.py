@@ -9,7 +9,7 @@ import numpy as np
 
 from planners.christofides import tour_from
 from planners.problem import Route, Search, Solution
-from planners.reasons import impossible
+from planners.reasons import possible_visits
 from planners.slots import Slot, slots
 from planners.trees import balanced_forest, longest_fitting
 from planners.work import Work
@@ -17,8 +17,7 @@ from planners.work import Work
 
 def tree_cover(work: Work, search: Search) -> Solution:
     """Each drone is cloned once for each round, with the fewest rounds in which all tours fit."""
-    every = range(len(work.visits))
-    targets = np.array(sorted(set(every) - impossible(work, every).keys()), dtype=int)
+    targets = possible_visits(work)
     rounds, most = 1, len(work.round_weights)
     best: list[Route] = []
     while len(targets):

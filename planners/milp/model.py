@@ -25,6 +25,13 @@ class Cut:
     most: float
 
 
+def forbid(values: Floats, *groups: Ints) -> Cut:
+    """The cut that rules out all those of these binaries being 1 together that are 1 now."""
+    variables = np.concatenate(groups)
+    ones = variables[values[variables] > 0.5]
+    return Cut(ones, len(ones) - 1)
+
+
 Separator = Callable[[Floats], Sequence[Cut]]
 
 

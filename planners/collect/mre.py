@@ -1,0 +1,17 @@
+"""The paper's MRE, Algorithms 2 and 4: always the sensor with most value for the energy it adds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from planners.collect.growing import drone_by_drone
+from planners.frame import Floats, Ints
+from planners.problem import Search, Solution
+from planners.work import Work
+
+
+def max_reward_per_energy(work: Work, search: Search) -> Solution:
+    def score(sensors: Ints, extra_wh: Floats) -> Floats:
+        return work.values[sensors] / np.maximum(extra_wh, 1e-9)
+
+    return Solution("mre", drone_by_drone(work, search, score))
