@@ -8,8 +8,10 @@ from dataclasses import dataclass
 
 import mavlink_bridge as bridge
 from mavlink_bridge import MissionItem
-from planners import Drone, Plan, Position, Sortie
+from planners import Drone, Plan, Position, Scenario, Sortie
 from planners.flight_model import PAD_HOLD_S
+from planners.itemising import is_imaging, takes_picture
+from planners.jobs import SurveyJob
 
 
 @dataclass(frozen=True)
@@ -21,16 +23,18 @@ class Mission:
 
 def mission_items(plan: Plan, sortie: Sortie) -> list[MissionItem]:
     """What is uploaded for a sortie, without a home item. Heights are above the take-off point."""
-    return sortie_mission(plan.scenario.drone(sortie.drone), sortie).items
+    return sortie_mission(plan.scenario, sortie).items
 
 
-def sortie_mission(drone: Drone, sortie: Sortie) -> Mission:
+def sortie_mission(scenario: Scenario, sortie: Sortie) -> Mission:
+    drone = scenario.drone(sortie.drone)
+    trigger_m = scenario.job.trigger_m if isinstance(scenario.job, SurveyJob) else 0.0
     first, last, altitudes_m = sortie.path[0], sortie.path[-1], sortie.altitudes_m
     items = [
         bridge.takeoff(first.lat, first.lon, altitudes_m[0]),
         bridge.change_speed(drone.cruise_mps),
     ]
-    item_of_point = []
+    item_of_point, imaging = [], False
     for index, (point, altitude_m) in enumerate(zip(sortie.path, altitudes_m, strict=True)):
         if index == 0 and not point.do and not point.hover_s:
             item_of_point.append(0)
@@ -38,12 +42,17 @@ def sortie_mission(drone: Drone, sortie: Sortie) -> Mission:
         hold_s = math.ceil(point.hover_s + PAD_HOLD_S * (index == len(sortie.path) - 1))
         item_of_point.append(len(items))
         items.append(bridge.waypoint(point.lat, point.lon, altitude_m, hold_s))
-        if point.do and drone.camera:
+        if drone.camera and takes_picture(point.do):
             items.append(bridge.take_picture())
+        if drone.camera and is_imaging(point.do) != imaging:
+            imaging = not imaging
+            items.append(bridge.trigger_every(trigger_m * imaging))
     return Mission([*items, bridge.land(last.lat, last.lon)], item_of_point, drone.cruise_mps)
 
 
-def homeward_items(drone: Drone, way: Sequence[tuple[Position, float]]) -> list[MissionItem]:
+def homeward_items(
+    drone: Drone, way: Sequence[tuple[Position, float]], imaging: bool
+) -> list[MissionItem]:
     """A mission for a drone in the air: settle at the way's first point, follow it, and land."""
     stops = 0, len(way) - 1
     first, *rest = (
@@ -51,4 +60,11 @@ def homeward_items(drone: Drone, way: Sequence[tuple[Position, float]]) -> list[
         for index, (place, altitude_m) in enumerate(way)
     )
     pad = way[-1][0]
-    return [first, bridge.change_speed(drone.cruise_mps), *rest, bridge.land(pad.lat, pad.lon)]
+    camera_off = [bridge.trigger_every(0)] * (imaging and drone.camera)
+    return [
+        first,
+        *camera_off,
+        bridge.change_speed(drone.cruise_mps),
+        *rest,
+        bridge.land(pad.lat, pad.lon),
+    ]

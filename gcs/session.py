@@ -53,7 +53,7 @@ def open_flight(
         elif found := find_flight(flights, plan, source, real_only=True):
             folder, newest = found
             last = stack.enter_context(Journal(folder))  # refuses if a station is running it
-            begun = last.history.taken or last.history.served or newest != source
+            begun = last.history.begun or newest != source
             if begun and not last.history.completed and not fresh:
                 if newest != source:
                     raise InputError(

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import TYPE_CHECKING
 
 from planners import Plan, Sortie
+from planners.metrics import served_rounds
+from planners.plans import ActionName, Alternative
 
 if TYPE_CHECKING:
     from gcs.flight import Report
 
-SORTIE_COLUMNS = "Drone", "Round", "Targets", "Start", "Time", "Height", "Battery"
+_NOUNS: dict[ActionName, str] = {
+    "inspect": "target",
+    "scan": "scan",
+    "collect": "sensor",
+    "survey": "leg",
+    "watch": "post",
+}
+SORTIE_COLUMNS = "Drone", "Round", "Work", "Start", "Time", "Height", "Battery"
 
 
 def clock(seconds: float) -> str:
@@ -33,7 +43,7 @@ def sortie_row(plan: Plan, sortie: Sortie) -> tuple[str, ...]:
     return (
         sortie.drone,
         str(sortie.round),
-        str(len(sortie.targets)),
+        work_of(sortie),
         clock(sortie.start_s),
         clock(sortie.duration_s),
         f"{sortie.altitude_m:g} m",
@@ -45,24 +55,72 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def plan_headline(plan: Plan) -> str:
-    served = sum(len(sortie.targets) for sortie in plan.sorties)
-    rounds = max((sortie.round for sortie in plan.sorties), default=0)
-    end_s = max((sortie.start_s + sortie.duration_s for sortie in plan.sorties), default=0)
+def work_of(sortie: Sortie) -> str:
+    counts = Counter(action.action for point in sortie.path for action in point.do)
+    counts["watch"] = sum(any(a.action == "watch" for a in point.do) for point in sortie.path)
+    nouns = _NOUNS | ({"inspect": "look"} if counts["scan"] else {})
     return (
-        f"{served} of {counted(len(plan.scenario.targets), 'target')} in "
-        f"{counted(len(plan.sorties), 'sortie')} over {counted(rounds, 'round')}, "
-        f"done after {clock(end_s)} ({plan.algorithm})."
+        ", ".join(counted(counts[name], noun) for name, noun in nouns.items() if counts[name])
+        or "ferry"
     )
 
 
+def plan_headline(plan: Plan) -> str:
+    scenario, figures = plan.scenario, plan.metrics
+    rounds = counted(max((sortie.round for sortie in plan.sorties), default=0), "round")
+    end = clock(max((sortie.start_s + sortie.duration_s for sortie in plan.sorties), default=0))
+    served = f"{len(served_rounds(scenario, plan.sorties))} of {len(scenario.targets)}"
+    value = f", worth {figures.get('value', 0):g},"
+    work = {
+        "inspect": f"{served} targets",
+        "collect": f"{served} sensors{value}",
+        "detect": f"Every site scanned and {served} looked at{value}",
+        "survey": f"Everything imaged with {counted(len(plan.stations), 'station')}",
+        "watch": f"{len(scenario.targets) - len(plan.unserved)} of {len(scenario.targets)} "
+        "targets kept in sight",
+    }[scenario.job.kind]
+    sorties = counted(len(plan.sorties), "sortie")
+    return f"{work} in {sorties} over {rounds}, done after {end} ({_method(plan)})."
+
+
+def choice_lines(plan: Plan) -> list[str]:
+    """The points of a plan's front, with the one that the plan flies marked."""
+    choices: list[tuple[Plan | Alternative, bool]] = [
+        (plan, True),
+        *((alternative, False) for alternative in plan.alternatives),
+    ]
+    lines = []
+    for choice, chosen in sorted(choices, key=lambda c: (len(c[0].stations), len(c[0].sorties))):
+        if "longest_route_s" in choice.metrics:
+            words = (
+                f"{counted(len(choice.stations), 'station')}, "
+                f"{clock(choice.metrics['longest_route_s'])}"
+            )
+        else:
+            words = (
+                f"{counted(len(choice.sorties), 'sortie')}, "
+                f"{sum(s.energy_wh for s in choice.sorties):.0f} Wh"
+            )
+        lines.append(words + " (chosen)" * chosen)
+    return lines
+
+
 def flight_headline(report: Report) -> str:
-    wanted = counted(len(report.served) + len(report.not_served), "target")
-    served = f"{len(report.served)} of {wanted} served"
-    if report.not_planned:
-        served += f", and {len(report.not_planned)} more that the plan could not include"
+    wanted = len(report.served) + len(report.not_served)
+    parts = [f"{len(report.served)} of {counted(wanted, 'target')} served"] * bool(wanted)
+    parts += [f"{counted(len(report.scanned), 'site')} scanned"] * bool(report.scanned)
+    parts += [f"{len(report.not_planned)} more not in the plan"] * bool(report.not_planned)
+    done = ", ".join(parts) or f"{report.done_share:.0%} of the work done"
     return (
-        f"Flight complete: {served}."
-        if report.completed
-        else f"The flight did not complete: {served}."
+        f"Flight complete: {done}." if report.completed else f"The flight did not complete: {done}."
+    )
+
+
+def _method(plan: Plan) -> str:
+    if plan.proof is None:
+        return plan.algorithm
+    gap = f", gap {plan.proof.gap:.1%}" if plan.proof.gap else ""
+    return (
+        f"{plan.algorithm} by {plan.proof.solver}, "
+        f"{'proven optimal' if plan.proof.optimal else 'not proven'}{gap}"
     )

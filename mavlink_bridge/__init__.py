@@ -11,6 +11,7 @@ from mavlink_bridge.items import (
     land,
     take_picture,
     takeoff,
+    trigger_every,
     waypoint,
 )
 from mavlink_bridge.tasks import Task
@@ -38,5 +39,6 @@ __all__ = [
     "signing_key",
     "take_picture",
     "takeoff",
+    "trigger_every",
     "waypoint",
 ]

@@ -90,6 +90,13 @@ def take_picture() -> MissionItem:
     return MissionItem(mav.MAV_CMD_DO_DIGICAM_CONTROL, x=1)
 
 
+def trigger_every(distance_m: float) -> MissionItem:
+    """Take a picture now and after each such distance; 0 stops it."""
+    return MissionItem(
+        mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST, params=(distance_m, 0, float(distance_m > 0), 0)
+    )
+
+
 def fence_polygon(corners: Sequence[tuple[float, float]], inclusion: bool) -> list[MissionItem]:
     """The items of one fence polygon, from latitude and longitude pairs."""
     command = (

@@ -10,7 +10,7 @@ OUT = -1
 
 
 def knapsack(values: Floats, sizes: Floats, capacity: float) -> Ints:
-    """By value for size, or the best single item if that is worth more: at least half the optimum."""
+    """By value for size, or the best single item if worth more: at least half the optimum."""
     bins = np.full(len(values), OUT)
     _fill(_by_density(values, sizes), sizes, bins, 0, np.array([capacity]))
     alone = np.where(sizes <= capacity, values, 0)
@@ -19,7 +19,7 @@ def knapsack(values: Floats, sizes: Floats, capacity: float) -> Ints:
 
 
 def multiple_knapsack(values: Floats, sizes: Floats, capacities: Floats) -> Ints:
-    """Each item's knapsack, or -1: fill greedily, deal out again in turn, then improve by exchanges."""
+    """Each item's knapsack, or -1: fill greedily, deal out again, then improve by exchanges."""
     order, ascending = _by_density(values, sizes), np.argsort(capacities, kind="stable").tolist()
     bins, room = np.full(len(values), OUT), capacities.astype(float)
     for sack in ascending:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -57,6 +58,11 @@ class Sortie(Model):
     @property
     def targets(self) -> list[str]:
         return [action.target for point in self.path for action in point.do if action.target]
+
+    @cached_property
+    def tasks(self) -> int:
+        """How many of its points are a stop with work, or the start of an imaged leg."""
+        return sum(bool(point.do) for point in self.path)
 
     @property
     def altitudes_m(self) -> list[float]:

@@ -66,7 +66,7 @@ def interruption() -> Iterator[threading.Event]:
 
 @contextmanager
 def watching_search() -> Iterator[tuple[Callable[[Progress], None], threading.Event]]:
-    """A progress callback and a cancel flag. A terminal sees improvements; all hear of compiling."""
+    """A progress callback and a cancel flag. Only a terminal is shown each improvement."""
     said: set[str] = set()
 
     def show(progress: Progress) -> None:
@@ -103,7 +103,7 @@ def print_plan(plan: Plan) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from gcs.wording import SORTIE_COLUMNS, height_frame, plan_headline, sortie_row
+    from gcs.wording import SORTIE_COLUMNS, choice_lines, height_frame, plan_headline, sortie_row
 
     table = Table(*SORTIE_COLUMNS, box=None, pad_edge=False)
     for column in table.columns[1:]:
@@ -112,6 +112,8 @@ def print_plan(plan: Plan) -> None:
         table.add_row(*map(Text, sortie_row(plan, sortie)))
     Console(highlight=False).print(table)
     say(plan_headline(plan))
+    if plan.alternatives:
+        say(f"Choices: {'; '.join(choice_lines(plan))}")
     for entry in plan.unserved[:MOST_UNSERVED_SHOWN]:
         say(f"Not served: {entry.target}: {entry.reason}")
     if (more := len(plan.unserved) - MOST_UNSERVED_SHOWN) > 0:

@@ -39,7 +39,7 @@ def fly_in_terminal(
         mark = "" if event.level is Level.INFO else f"{event.level.upper()} "
         say(f"{clock(time.monotonic() - began_s):>6}  {mark}{event}")
 
-    if journal.history.taken or journal.history.served:
+    if journal.history.begun:
         say(f"Going on with the unfinished flight in {journal.folder}")
     say("Flying on the simulator." if journal.simulated else "Flying the vehicles on the links.")
     director = Director(
@@ -156,6 +156,8 @@ def _print_outcome(report: Report, status: Status, simulated: bool) -> None:
         say(flight_headline(report))
     else:
         warn(f"sortie: {flight_headline(report)}")
+    for name, gap_s in report.out_of_sight_s.items():
+        warn(f"{name} was not shown to be in sight from {gap_s:.0f} s")
     for name, problem in report.problems.items():
         warn(f"{name}: {problem}")
     if report.in_the_air:

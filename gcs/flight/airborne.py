@@ -9,6 +9,7 @@ import numpy as np
 from gcs.flight.checks import AT_PAD_M
 from gcs.flight.context import Context, Script, Seat
 from gcs.flight.control import Control
+from gcs.flight.evidence import Evidence
 from gcs.flight.follower import Follower
 from gcs.flight.status import Level, Order, Phase
 from gcs.flight.watch import BatteryWatch, LinkWatch
@@ -30,10 +31,14 @@ class Airborne:
     def __init__(self, context: Context, seat: Seat) -> None:
         self._context, self._seat = context, seat
         self._launch = launch = context.history.launches[seat.drone.id]
-        mission, flight = sortie_mission(seat.drone, launch.sortie), context.forecast(launch.sortie)
+        mission, flight = (
+            sortie_mission(context.site.scenario, launch.sortie),
+            context.forecast(launch.sortie),
+        )
         self._follower = Follower(launch.sortie, mission, flight, launch.boot_s)
         self.control = Control(context, seat, launch, mission, self._follower)
         self._battery = BatteryWatch(context, seat, self._follower, launch.battery_share)
+        self._evidence = Evidence(context, seat, launch, self._follower)
         self._link = LinkWatch(context, seat, self._follower)
         self._pad, self._landing_pad = flight.track.points[[0, -1]]
         self._disarmed_s = math.inf
@@ -72,11 +77,13 @@ class Airborne:
         if vehicle is None or not vehicle.connected or vehicle.unfit:
             return None
         self._see_item(vehicle.current_item)
-        self._credit_targets()
+        self._credit()
         if not vehicle.telemetry.armed:
             return self._on_the_ground(vehicle)
         self._disarmed_s = math.inf
         self._show_phase(vehicle)
+        if self._seat.phase not in (Phase.LAUNCHING, Phase.FLYING, Phase.HOLDING):
+            self._evidence.credit_the_unfinished()  # now, for a replan that does not wait
         if not self._launch.took_off and context.now_s - control.quiet_since_s > IDLE_ARMED_S:
             return self._over("it is armed but does not take off", at_pad=False)
         if self._launch.took_off and vehicle.telemetry.battery_share is not None:
@@ -115,20 +122,15 @@ class Airborne:
         ):
             return self._follower.way_ahead
         if way_home is not None and phase is Phase.RECALLED:
-            passed = min(max((vehicle.current_item or 0) - 1, 0), len(way_home) - 1)
+            passed = min(max((vehicle.current_item or 0) - 2, 0), len(way_home) - 1)
             return np.vstack([here, way_home[passed:], self._landing_pad])
         # Off its route it may come down where it is, or fly straight home.
         below, over_pad = np.append(here[:2], self._pad[2]), np.append(self._pad[:2], here[2])
         return np.vstack([below, here, over_pad, self._pad])
 
-    def _credit_targets(self) -> None:
-        if not self.control.verified:
-            return
-        for target, watched in self._follower.newly_served():
-            if target not in self._context.history.served:
-                self._write("served", target=target, watched=watched)
-                how = "" if watched else " (by the autopilot's count, while out of contact)"
-                self._context.say(self._seat, f"served {target}{how}")
+    def _credit(self) -> None:
+        if self.control.verified:
+            self._evidence.credit(on_mission=self._seat.phase is Phase.FLYING)
 
     def _on_the_ground(self, vehicle: Vehicle) -> bool | None:
         context, control, launch, state = (
@@ -171,10 +173,10 @@ class Airborne:
             and not restarted
         ):
             self._follower.see_own_landing()
-            self._credit_targets()
-        if missed := [name for name in launch.sortie.targets if name not in context.history.served]:
+            self._credit()
+        if missed := self._evidence.missed:
             return self._over(
-                f"it landed with {len(missed)} of its targets not shown as done", at_pad=True
+                f"it landed with {missed} of its stops or rows not shown as done", at_pad=True
             )
         if self.interfered and context.history.queue(self._seat.drone.id):
             return self._over("it was brought down by an order or by its pilot", at_pad=True)
@@ -183,6 +185,7 @@ class Airborne:
     def _over(self, problem: str | None, at_pad: bool) -> bool:
         context, name = self._context, f"round {self._launch.sortie.round}"
         share = self._battery.lowest_share
+        self._evidence.credit_the_unfinished()
         self._write("over", problem=problem, at_pad=at_pad, battery_share=share)
         if problem:
             context.say(

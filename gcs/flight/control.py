@@ -167,7 +167,8 @@ class Control:
         self.way_home = np.column_stack([context.site.frame.xys([p for p, _ in way]), elevations_m])
         # An upload overwrites the mission in place, so a failed one leaves nothing to resume.
         self._write("stored", mission="unknown")
-        yield from finish(vehicle.upload_mission(homeward_items(self._seat.drone, way)))
+        items = homeward_items(self._seat.drone, way, imaging=bool(self._follower.rows.firsts))
+        yield from finish(vehicle.upload_mission(items))
         self._write("stored", mission="way home")
         self._require_holding()
         yield from self._switch(Mode.MISSION)

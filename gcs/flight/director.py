@@ -13,6 +13,7 @@ from gcs.flight.context import Context
 from gcs.flight.history import History
 from gcs.flight.journal import Journal
 from gcs.flight.pilot import Pilot
+from gcs.flight.sight import first_gaps_s
 from gcs.flight.status import Event, Level, Order, Phase, Report, Status
 from mavlink_bridge import Fleet
 from planners import InputError, Plan, PlanningError, Situation, Target, replan
@@ -61,6 +62,8 @@ class Director:
             context.fleet.poll(min(left_s, STEP_S / 2))
         context.fleet.poll(0)
         context.now_s = time.monotonic()
+        if context.history.clock:
+            context.history.clock.update(context.fleet)
         while not self._inbox.empty():
             self._inbox.get()()
         if self._new_plan and self._new_plan[0].done():
@@ -110,12 +113,21 @@ class Director:
             not_planned=[
                 e.target for e in history.plan.unserved if e.target not in history.promised
             ],
+            scanned=sorted(history.scanned),
+            done_share=round(history.done_share, 4),
+            out_of_sight_s=self._out_of_sight_s(),
             in_the_air=[name for name, pilot in self._pilots.items() if pilot.aloft],
             problems={
                 name: seat.detail for name, seat in seats.items() if seat.phase is Phase.STOPPED
             },
             folder=str(self._context.journal.folder),
         )
+
+    def _out_of_sight_s(self) -> dict[str, float]:
+        history = self._context.history
+        if history.plan.scenario.job.kind != "watch":
+            return {}
+        return first_gaps_s(self._context.site, history.plan.scenario.targets, history.posts)
 
     def _snapshot(self) -> Status:
         history = self._context.history
@@ -124,7 +136,10 @@ class Director:
             drones=tuple(pilot.status() for pilot in self._pilots.values()),
             served=frozenset(history.served),
             wanted=len(history.promised),
-            done_share=len(history.served) / max(len(history.promised), 1),
+            done_share=history.done_share,
+            scanned=frozenset(history.scanned),
+            imaged=tuple(history.imaged),
+            clock_s=history.clock.now_s if history.clock else None,
             replanning=self._context.replanning,
             finished=all(pilot.idle for pilot in self._pilots.values())
             and not self._context.replanning,
@@ -192,6 +207,9 @@ def replanning_job(
     names = [sortie.drone for sortie in flying]
     situation = Situation(
         served=set(history.served),
+        scanned=set(history.scanned),
+        imaged=list(history.imaged),
+        now_s=history.clock.now_s if history.clock else 0.0,
         flying=flying,
         landed=dict(history.landed),
         without={*without, *history.unfit} - set(including),

@@ -1,4 +1,4 @@
-"""How far a sortie has come, and which targets its telemetry shows as done."""
+"""How far a sortie has come, and what its telemetry shows as done."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from gcs.flight.rows import Rows
 from gcs.missions import Mission
 from planners import Sortie
 from planners.forecast import Forecast
@@ -20,7 +21,7 @@ FASTER_THAN_PLANNED = 1.25
 
 
 class Follower:
-    """A target is served when the autopilot has passed its item and the track bears that out.
+    """A stop is done when the autopilot has passed its item and the track bears that out.
 
     Between two fixes a drone is credited only with the time left over after flying to the point
     and on at full speed. So an unbroken track that stays away earns nothing, whatever the
@@ -38,7 +39,9 @@ class Follower:
         self._dwell_s = np.zeros(len(self._points))
         self._watched = np.zeros(len(self._points), dtype=bool)
         self._open = [index for index, point in enumerate(sortie.path) if point.do]
-        self._spare_gap_s = -np.inf
+        self._spare_gap_s, self._launch_boot_s = -np.inf, launch_boot_s
+        self._stays_s: dict[int, tuple[float, float]] = {}
+        self.rows = Rows(sortie, self._points)
         self.item = 0
         self.unbroken = True  # no gap in the track that a take-off could hide in
 
@@ -89,6 +92,21 @@ class Follower:
         self._watched |= (distances_m <= OVER_POINT_M) | (
             (spare_s > 0) & (elapsed_s <= WATCHED_GAP_S)
         )
+        self.rows.see_move(self.place, place, elapsed_s * self._most_mps)
+        if not self.descending and distances_m[self.next_point] <= OVER_POINT_M:
+            now_s, planned_s = (
+                boot_s - self._launch_boot_s,
+                self.forecast.timeline.arrive_s[self.next_point],
+            )
+            arrived_s = (
+                now_s
+                if elapsed_s <= WATCHED_GAP_S
+                else min(max(planned_s, now_s - elapsed_s), now_s)
+            )
+            self._stays_s[self.next_point] = (
+                self._stays_s.get(self.next_point, (arrived_s,))[0],
+                now_s,
+            )
         self.place, self._boot_s, self._distances_m = place, boot_s, distances_m
 
     def see_item(self, index: int) -> None:
@@ -100,18 +118,30 @@ class Follower:
         if self._spare_gap_s >= 0:
             self.see_item(len(self._mission.items) - 1)
 
-    def newly_served(self) -> list[tuple[str, bool]]:
-        """Targets done since the last call, each with whether the drone was watched there."""
+    def newly_done(self) -> list[int]:
+        """The points whose work was done since the last call. A row counts at its first point."""
         done = [
-            index
-            for index in self._open[: bisect.bisect_left(self._open, self.next_point)]
-            if self._dwell_s[index] > max(self._sortie.path[index].hover_s - HOVER_SLACK_S, 0)
+            i
+            for i in self._open[: bisect.bisect_left(self._open, self.next_point)]
+            if self._is_done(i)
         ]
-        for index in done:
-            self._open.remove(index)
-        return [
-            (action.target, bool(self._watched[index]))
-            for index in done
-            for action in self._sortie.path[index].do
-            if action.target
-        ]
+        self._open = [index for index in self._open if index not in done] if done else self._open
+        return done
+
+    def watched(self, index: int) -> bool:
+        """Whether the drone was seen at this point, and not only reported to have been there."""
+        return bool(self._watched[index])
+
+    def stay_s(self, index: int, whole: bool) -> tuple[float, float] | None:
+        """When after its launch it came to a point and left. A `whole` hover may go unseen."""
+        if not whole:
+            return self._stays_s.get(index)
+        from_s, to_s = self._stays_s.get(
+            index, (float(self.forecast.timeline.arrive_s[index]), 0.0)
+        )
+        return from_s, max(to_s, from_s + self._sortie.path[index].hover_s)
+
+    def _is_done(self, index: int) -> bool:
+        if index in self.rows.firsts:
+            return self.next_point > index + 1 and self.rows.share(index) > 0.999
+        return bool(self._dwell_s[index] > max(self._sortie.path[index].hover_s - HOVER_SLACK_S, 0))

@@ -10,8 +10,10 @@ from gcs.fences import breaches, plan_fence
 from gcs.flight import checks
 from gcs.flight.context import Context, Script, Seat, Stop, finish
 from gcs.flight.status import LaunchRequest, Level, Phase
+from gcs.flight.timetable import OFFER_S, PREPARE_S, VERIFY_S, Timetable
 from gcs.missions import sortie_mission
-from mavlink_bridge import BridgeError, MissionItem, NoAnswer, Refused, Vehicle
+from gcs.wording import work_of
+from mavlink_bridge import BridgeError, MissionItem, Mode, NoAnswer, Refused, Vehicle
 from mavlink_bridge.items import first_difference
 from planners import Sortie
 from planners.schedule import LAUNCH_GAP_S
@@ -28,8 +30,9 @@ class Preparation:
 
     def __init__(self, context: Context, seat: Seat, sortie: Sortie) -> None:
         self._context, self._seat, self._sortie = context, seat, sortie
-        self._mission = sortie_mission(seat.drone, sortie)
+        self._mission = sortie_mission(context.site.scenario, sortie)
         self._flight = context.forecast(sortie)
+        self._timetable = Timetable(context, seat, sortie)
         self._warnings: list[str] = []
         self._fence: list[MissionItem] = []
         self._verified_s = 0.0
@@ -67,6 +70,8 @@ class Preparation:
         """What is in the way of a launch, and whether it will pass by itself."""
         context, seat = self._context, self._seat
         vehicle = context.vehicle(seat)
+        if reason := self._timetable.why_wait(PREPARE_S):
+            return reason, True
         if vehicle and vehicle.unfit:
             raise Stop(f"system {seat.sysid} {vehicle.unfit}")
         if (
@@ -80,9 +85,12 @@ class Preparation:
             return reason, False
         if seat.held:
             return "held on the ground until you resume it", False
+        if loaded and (reason := self._timetable.why_wait(OFFER_S)):
+            return reason, True
         if loaded and context.replanning:
             return "a new plan is being made", True
-        if loaded and (reason := checks.why_not_clear(context, seat, self._vehicle, self._flight)):
+        due = loaded and not self._timetable.is_early(0)  # until then others may yet clear the way
+        if due and (reason := checks.why_not_clear(context, seat, self._vehicle, self._flight)):
             return reason, "system" not in reason
         return None
 
@@ -167,11 +175,11 @@ class Preparation:
                 ticket, seat.drone.id, self._summary(), tuple(self._warnings), self._passed()
             )
         asked_s = context.now_s
-        while not seat.confirmed or self._too_soon():
+        while not seat.confirmed or self._too_soon() or self._early_for(VERIFY_S):
             yield
             if self._obstacle():
                 return False
-            if context.now_s - asked_s > CONFIRMATION_WAIT_S:
+            if not seat.confirmed and context.now_s - asked_s > CONFIRMATION_WAIT_S:
                 raise Stop(
                     f"the launch was not confirmed within {CONFIRMATION_WAIT_S / 60:.0f} minutes"
                 )
@@ -185,9 +193,18 @@ class Preparation:
                 yield from self._load()
                 return False
         yield from finish(vehicle.stand_by())
-        while self._too_soon() and not self._obstacle():
+        while self._early_for(0) or self._too_soon():
+            if self._obstacle() or not vehicle.is_in(Mode.STANDBY):
+                return False
             yield
-        return not self._obstacle()
+        if self._obstacle() or not vehicle.is_in(Mode.STANDBY):
+            return False
+        self._timetable.note_launch()
+        return True
+
+    def _early_for(self, lead_s: float) -> bool:
+        self._timetable.begin()
+        return self._timetable.is_early(lead_s)
 
     def _still_loaded(self) -> Script[bool]:
         vehicle = self._vehicle
@@ -211,9 +228,10 @@ class Preparation:
         left = share - timeline.energy_wh / self._seat.drone.battery_wh
         frame = "the ground" if self._context.site.ground else "its pad"
         return (
-            f"{sortie.name} (system {self._seat.sysid}): {len(sortie.targets)} targets, "
+            f"{sortie.name} (system {self._seat.sysid}): {work_of(sortie)}, "
             f"{timeline.duration_s / 60:.1f} min, {sortie.altitude_m:g} m above {frame}, "
             f"battery {share:.0%} now and about {left:.0%} on landing"
+            f"{self._timetable.promise()}"
         )
 
     def _passed(self) -> tuple[str, ...]:

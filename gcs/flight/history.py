@@ -5,7 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from planners import Plan, Sortie
+from gcs.flight.clock import PlanClock
+from gcs.flight.sight import Post
+from planners import Plan, Position, Sortie
+from planners.metrics import served_rounds
 
 Record = dict[str, Any]
 Stored = Literal["sortie", "unknown", "way home"]  # which mission the vehicle holds
@@ -18,7 +21,10 @@ class Launch:
     sortie: Sortie
     boot_s: float
     battery_share: float
+    clock_s: float = 0.0
+    in_plan: bool = True  # until a new plan leaves it out
     took_off: bool = False
+    done: set[int] = field(default_factory=set)  # points of its path
     stored: Stored = "sortie"
     order: str | None = None
 
@@ -32,6 +38,12 @@ class History:
     plan: Plan
     served: dict[str, bool] = field(default_factory=dict)  # True if watched, not only reported
     promised: set[str] = field(default_factory=set)
+    scanned: set[str] = field(default_factory=set)
+    imaged: list[tuple[Position, Position]] = field(default_factory=list)
+    posts: list[Post] = field(default_factory=list)
+    clock: PlanClock | None = None
+    tasks_done: int = 0
+    missed: int = 0  # by sorties of this plan that are over
     launches: dict[str, Launch] = field(default_factory=dict)
     taken: set[tuple[str, int]] = field(default_factory=set)  # sorties of this plan that were begun
     landed: dict[str, Sortie] = field(default_factory=dict)  # or about to, off their route
@@ -40,6 +52,10 @@ class History:
 
     def queue(self, drone: str) -> list[Sortie]:
         return [s for s in self.plan.sorties_of(drone) if (drone, s.round) not in self.taken]
+
+    @property
+    def begun(self) -> bool:
+        return bool(self.taken or self.tasks_done or self.clock)
 
     @property
     def not_served(self) -> list[str]:
@@ -51,6 +67,15 @@ class History:
         return all_flown and not self.not_served and not self.cut_short
 
     @property
+    def done_share(self) -> float:
+        """By stops and rows, of those done so far and those still planned."""
+        left = self.missed + sum(
+            s.tasks for s in self.plan.sorties if (s.drone, s.round) not in self.taken
+        )
+        left += sum(k.sortie.tasks - len(k.done) for k in self.launches.values() if k.in_plan)
+        return self.tasks_done / max(self.tasks_done + left, 1)
+
+    @property
     def flying(self) -> list[Sortie]:
         """The sorties that are expected to be flown to their end."""
         return [launch.sortie for launch in self.launches.values() if launch.on_course]
@@ -58,9 +83,11 @@ class History:
     def adopt(self, plan: Plan, flying: list[str]) -> None:
         """Go on with another plan. The drones in `flying` are on its first round."""
         self.promised &= {target.id for target in plan.scenario.targets} | self.served.keys()
-        self.promised |= {name for sortie in plan.sorties for name in sortie.targets}
+        self.promised |= served_rounds(plan.scenario, plan.sorties).keys()
         self.plan, self.taken = plan, {(drone, 1) for drone in flying}
-        self.landed, self.cut_short = {}, {}
+        self.landed, self.cut_short, self.missed = {}, {}, 0
+        for drone, launch in self.launches.items():
+            launch.in_plan = drone in flying
         for drone in self.launches.keys() & flying:
             self.launches[drone].sortie = self.landed[drone] = plan.sorties_of(drone)[0]
 
@@ -69,13 +96,15 @@ class History:
         match record["event"]:
             case "launching":
                 sortie = next(s for s in self.plan.sorties_of(drone) if s.round == record["round"])
-                self.launches[drone] = Launch(sortie, record["boot_s"], record["battery_share"])
+                self.launches[drone] = Launch(
+                    sortie, record["boot_s"], record["battery_share"], record["clock_s"]
+                )
                 self.taken.add((drone, sortie.round))
                 self.unfit.pop(drone, None)
             case "not launched":
-                sortie = self.launches.pop(drone).sortie
-                if sortie in self.plan.sorties:
-                    self.taken.discard((drone, sortie.round))
+                launch = self.launches.pop(drone)
+                if launch.in_plan:
+                    self.taken.discard((drone, launch.sortie.round))
             case "took off":
                 self.launches[drone].took_off = True
                 self.landed[drone] = self.launches[drone].sortie
@@ -85,9 +114,22 @@ class History:
                 self.launches[drone].stored = record["mission"]
             case "served":
                 self.served[record["target"]] = record["watched"]
+            case "scanned":
+                self.scanned.add(record["target"])
+            case "imaged":
+                start, end = (Position(lat=lat, lon=lon) for lat, lon in record["ends"])
+                self.imaged.append((start, end))
+            case "post":
+                self.posts.append(Post(**record["post"]))
+            case "done":
+                self.launches[drone].done.add(record["point"])
+                self.tasks_done += 1
+            case "clock":
+                self.clock = PlanClock(**record["clock"])
             case "over":
-                sortie = self.launches.pop(drone).sortie
-                if record["problem"] and sortie in self.plan.sorties:
+                launch = self.launches.pop(drone)
+                if record["problem"] and launch.in_plan:
+                    self.missed += launch.sortie.tasks - len(launch.done)
                     self.cut_short[drone] = record["problem"]
                 if not record["at_pad"]:
                     self.unfit[drone] = record["problem"]

@@ -134,6 +134,7 @@ class Pilot:
             "round": sortie.round,
             "boot_s": state.fix.boot_s,
             "battery_share": state.battery_share,
+            "clock_s": context.history.clock.now_s if context.history.clock else 0.0,
         }
         if not context.journal.write("launching", drone=self._name, **details):
             context.journal.write("not launched", drone=self._name)

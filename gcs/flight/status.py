@@ -104,3 +104,6 @@ class Report:
     in_the_air: list[str]
     problems: dict[str, str]
     folder: str
+    scanned: list[str]
+    done_share: float
+    out_of_sight_s: dict[str, float]  # for a watch: when each target's first gap opened

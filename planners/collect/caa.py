@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 
 from planners.collect.rseo import single_sortie
-from planners.problem import Search, Solution
+from planners.problem import Route, Search, Solution
 from planners.reasons import possible_visits
 from planners.slots import slots
 from planners.work import Work
@@ -32,7 +32,7 @@ def cluster_and_assign(work: Work, search: Search) -> Solution:
     # The paper has one depot; with several, each cluster goes to a near one.
     pads = np.array([slot.flyer.start(slot.first) for slot in batteries])
     _, clusters = linear_sum_assignment(np.linalg.norm(pads[:, None] - means, axis=2))
-    routes = []
+    routes: list[Route] = []
     for slot, cluster in zip(batteries, clusters, strict=True):
         search.report(f"Routing {slot.flyer.drone.id}", len(routes) / len(batteries))
         routes.append(single_sortie(work, slot, sensors[labels == cluster]))

@@ -57,7 +57,7 @@ class Growing:
 def drone_by_drone(
     work: Work, search: Search, score: Callable[[Ints, Floats], Floats]
 ) -> list[Route]:
-    """Fill each battery in turn with the sensor that fits and scores highest, given its extra energy."""
+    """Fill each battery in turn, always with the sensor that fits and scores highest."""
     left, routes = np.arange(len(work.visits)), []
     for slot in slots(work, len(left) + 1):
         search.report(f"Routing {slot.flyer.drone.id}", 1 - len(left) / len(work.visits))

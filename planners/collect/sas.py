@@ -1,4 +1,4 @@
-"""The paper's SAS, Algorithm 5: walk the shortest tree, cut the walk into sorties, keep the best."""
+"""The paper's SAS, Algorithm 5: walk the shortest tree, cut it into sorties, keep the best."""
 
 from __future__ import annotations
 

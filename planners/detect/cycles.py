@@ -30,7 +30,7 @@ class Walker:
         self.scans: list[int] = []
 
     def step(self, gains: Floats, stays_wh: Floats, chance: Chance) -> int | None:
-        """Go to one of the three places with most gain for their energy, if any has some and fits."""
+        """Go to one of the three places that fit and gain most for their energy."""
         graph = self.graph
         costs_wh = graph.legs_wh[self.cycle[-1] if self.cycle else graph.pad, :-1] + stays_wh
         options = np.flatnonzero((gains > 0) & (costs_wh + graph.legs_wh[:-1, -1] <= self.left_wh))
@@ -80,9 +80,9 @@ def greedy_scans(fleet: list[Graph], chance: Chance) -> list[Walker]:
 
 
 def neighbourhood_tours(fleet: list[Graph], chance: Chance, less: float) -> list[list[int]]:
-    """TSPN and its -y% forms: balanced trees over places that see everything, cut to the battery."""
+    """TSPN and its -y% forms: balanced trees over places that see all, cut to the battery."""
     graph, posts = fleet[0], []
-    unscanned = graph.sees.any(axis=0)
+    unscanned = np.asarray(graph.sees.any(axis=0))
     for place in chance.permutation(len(graph.xy)).tolist():
         # Among sites this picks a maximal set of which none sees another.
         if (

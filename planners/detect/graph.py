@@ -49,7 +49,7 @@ class Graph:
         looks: Collection[int],
         scans: Collection[int],
     ) -> Route:
-        """Each scan is made at a close look if one is in range, or else at the first place that is."""
+        """Each scan is made at a close look in range, or else at the first place in range."""
         count = len(self.scan_wh)
         order = sorted(cycle, key=lambda place: place not in looks)
         spots = {site: next(place for place in order if self.sees[place, site]) for site in scans}

@@ -8,7 +8,7 @@ from planners import milp
 from planners.detect.cycles import generators
 from planners.detect.graph import Graph, graphs, hover_places
 from planners.detect.greedy import MOST_LEGS, RUNS
-from planners.detect.pool import Pick, Pool, settle
+from planners.detect.pool import Pick, Pool, settle, together
 from planners.detect.shortfall import method_failed
 from planners.frame import Floats
 from planners.problem import Route, Search, Solution
@@ -56,7 +56,7 @@ def _generate(kinds: list[Graph], search: Search, chance: np.random.Generator) -
 def _pick(
     fleet: list[Pool], required: Mask, search: Search, chance: np.random.Generator
 ) -> tuple[list[Pick], dict[Graph, Floats]]:
-    """The best complete choice from many restarts, and for each cycle the best total it was seen in."""
+    """The best complete choice of many restarts, and the best total that each cycle came to."""
     promise = {pool.graph: np.full(len(pool.cycles), -np.inf) for pool in fleet}
     best: list[Pick] = []
     best_value, nothing = -1.0, required & False
@@ -72,12 +72,12 @@ def _pick(
         # Cheap scans first let the value lead; then every scan is made to count above all value.
         settle(fleet, picks, required, chance.random() * (values.mean() + 1e-6))
         scores = settle(fleet, picks, required, worth)
-        value, scanned = (np.any([pick[n] for pick in picks], axis=0) for n in (1, 2))
-        total = values[value].sum() + worth * scanned.sum()
+        looked, scanned = together(picks, len(required))
+        total = values[looked].sum() + worth * scanned.sum()
         for pool, own in zip(fleet, scores, strict=True):
             promise[pool.graph] = np.maximum(promise[pool.graph], total + own - own.max())
-        if scanned.sum() == required.sum() and values[value].sum() > best_value:
-            best, best_value = picks, values[value].sum()
+        if scanned.sum() == required.sum() and values[looked].sum() > best_value:
+            best, best_value = picks, values[looked].sum()
     for pool, (number, _, _) in zip(fleet, best, strict=False):
         promise[pool.graph][number] = np.inf
     return best, promise

@@ -38,7 +38,7 @@ def arc_model(work: Work, search: Search) -> Solution:
 
 
 class _Fleet:
-    """Batteries of one kind share their arcs; the energy left at each site tells their cycles apart."""
+    """Batteries of one kind share their arcs; the energy left tells their cycles apart."""
 
     def __init__(self, model: milp.Model, work: Work, graph: Graph) -> None:
         self._work, self._graph, slot, count = work, graph, graph.slots[0], len(graph.xy)

@@ -56,16 +56,22 @@ class Pool:
         return (number, looks[number], scans[number]), scores
 
 
+def together(picks: list[Pick], sites: int) -> tuple[Mask, Mask]:
+    """The sites that any of the picks looks at, and those that any scans."""
+    looked, scanned = np.zeros(sites, dtype=bool), np.zeros(sites, dtype=bool)
+    for _, looks, scans in picks:
+        looked, scanned = looked | looks, scanned | scans
+    return looked, scanned
+
+
 def settle(pools: list[Pool], picks: list[Pick], required: Mask, scan_worth: float) -> list[Floats]:
-    """Replace one battery's cycle at a time, until none improves. Gives each battery's last scores."""
+    """Replace one battery's cycle at a time until none improves. Gives the last scores."""
     scores: list[Floats] = []
     for _ in range(10):
         before, scores = [pick[0] for pick in picks], []
         for battery, pool in enumerate(pools):
             others = picks[:battery] + picks[battery + 1 :]
-            looked, scanned = (
-                np.any([p[n] for p in others] or [required & False], axis=0) for n in (1, 2)
-            )
+            looked, scanned = together(others, len(required))
             picks[battery], own = pool.best_fit(~looked, required & ~scanned, scan_worth)
             scores.append(own)
         if before == [pick[0] for pick in picks]:

@@ -20,7 +20,7 @@ def load_kernels(search: Search) -> None:
 
 
 def wait_for_kernels(load: Callable[[], object], search: Search) -> None:
-    """Run a first call of some kernels aside, so that the caller hears why it is slow and may cancel."""
+    """Run a first call of kernels aside, so the caller hears why it is slow and may cancel."""
     loaded, timeout_s = _started(load), NOTICE_AFTER_S
     while not wait([loaded], timeout_s).done:
         search.report(COMPILING, 0.0)

@@ -1,0 +1,42 @@
+"""The plan's clock, for a job whose sorties must launch on time."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+
+from mavlink_bridge import Fleet
+
+
+@dataclass
+class PlanClock:
+    """Seconds since the start, by the wall or by any vehicle, whichever says most.
+
+    Real vehicles agree with the wall until they restart; simulated ones may run ahead of it.
+    The start goes in the journal, so the clock outlives the station.
+    """
+
+    began_unix_s: float
+    boots_s: dict[str, float]  # each vehicle's own clock at the start, by system id
+    now_s: float = 0.0
+
+    @classmethod
+    def starting(cls, fleet: Fleet) -> PlanClock:
+        fixes = {
+            sysid: vehicle.telemetry.fix
+            for sysid, vehicle in fleet.vehicles.items()
+            if vehicle.connected
+        }
+        return cls(time.time(), {str(sysid): fix.boot_s for sysid, fix in fixes.items() if fix})
+
+    @property
+    def rate(self) -> float:
+        return max(self.now_s / max(time.time() - self.began_unix_s, 0.05), 1.0)
+
+    def update(self, fleet: Fleet) -> None:
+        self.now_s = max(self.now_s, time.time() - self.began_unix_s)
+        for sysid, vehicle in fleet.vehicles.items():
+            if vehicle.telemetry.fix and str(sysid) in self.boots_s:
+                self.now_s = max(
+                    self.now_s, vehicle.telemetry.fix.boot_s - self.boots_s[str(sysid)]
+                )
