@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 from planners.engine.arrays import World, inlined, kernel, spliced
 from planners.engine.costs import distance, is_open, leg_wh
 from planners.engine.tours import note, recost, recost_gap, reverse, touch
 
 TWO_OPT_NEIGHBOURS = 8
 GAIN = 1e-7
+PULLS, PULL_DEPTH = 8, 0.995
 
 
 @inlined
@@ -55,7 +58,7 @@ def slide(world: World, i: int) -> bool:
         leg_wh(world, k, a.x, a.y, x, y) + leg_wh(world, k, x, y, b.x, b.y)
         > a.leg_wh + node.leg_wh - GAIN
     ):
-        return _slide_pair(world, i)
+        return _slide_together(world, i)
     touch(world, node.route)
     note(world, i)
     node.x, node.y = x, y
@@ -65,47 +68,62 @@ def slide(world: World, i: int) -> bool:
 
 
 @spliced
-def _slide_pair(world: World, i: int) -> bool:
-    """Move a visit and the next to one shared stop, which neither would move to alone."""
-    one, j = world.nodes[i], world.nodes[i].after
-    if j >= world.run[0].visits:
+def _slide_together(world: World, i: int) -> bool:
+    """Move a visit's stop and the next to one place, which none of their visits would go to alone."""
+    nodes, one, visits = world.nodes, world.nodes[i], world.run[0].visits
+    first, last, k = i, one.after, world.routes[one.route].drone
+    if last >= visits:
         return False
-    two, k = world.nodes[j], world.routes[one.route].drone
-    one_m, two_m = float(world.demands[k, i].radius_m), float(world.demands[k, j].radius_m)
-    dx, dy = two.centre_x - one.centre_x, two.centre_y - one.centre_y
-    apart_m = distance(dx, dy)
-    if apart_m >= one_m + two_m or apart_m < 1e-6:
+    two, reach_m = nodes[last], world.demands[k, i].radius_m + world.demands[k, last].radius_m
+    if distance(two.centre_x - one.centre_x, two.centre_y - one.centre_y) >= reach_m:
         return False
-    a, b = world.nodes[one.before], world.nodes[two.after]
+    now_wh = one.leg_wh
+    while nodes[first].before < visits and nodes[nodes[first].before].leg_wh == 0:
+        first = nodes[first].before
+    while nodes[last].after < visits and nodes[last].leg_wh == 0:
+        last = nodes[last].after
+    a, b, end = nodes[nodes[first].before], nodes[nodes[last].after], nodes[last].after
     x, y = hover_point(world, k, i, a.x, a.y, b.x, b.y)
-    if distance(x - two.centre_x, y - two.centre_y) > two_m:
-        x, y = hover_point(world, k, j, a.x, a.y, b.x, b.y)
-    if (
-        max(
-            distance(x - one.centre_x, y - one.centre_y) - one_m,
-            distance(x - two.centre_x, y - two.centre_y) - two_m,
-        )
-        > 1e-9
-    ):
-        # Where the two rims cross, on the side of the way from a to b.
-        along = (one_m**2 - two_m**2 + apart_m**2) / (2 * apart_m**2)
-        across = max(one_m**2 / apart_m**2 - along**2, 0.0) ** 0.5
-        if across == 0:
-            return False
-        if dx * (a.y + b.y - 2 * one.centre_y) < dy * (a.x + b.x - 2 * one.centre_x):
-            across = -across
-        x, y = one.centre_x + along * dx - across * dy, one.centre_y + along * dy + across * dx
-    shared_wh = leg_wh(world, k, a.x, a.y, x, y) + leg_wh(world, k, x, y, b.x, b.y)
-    if shared_wh > a.leg_wh + one.leg_wh + two.leg_wh - GAIN or not is_open(world, k, x, y):
+    x, y = _within_all(world, k, first, end, x, y)
+    if math.isnan(x):
+        return False
+    now_wh += a.leg_wh + nodes[last].leg_wh
+    if leg_wh(world, k, a.x, a.y, x, y) + leg_wh(
+        world, k, x, y, b.x, b.y
+    ) > now_wh - GAIN or not is_open(world, k, x, y):
         return False
     touch(world, one.route)
-    note(world, i)
-    note(world, j)
-    one.x, one.y, two.x, two.y = x, y, x, y
-    recost(world, i)
-    recost(world, j)
-    recost_gap(world, one.before, two.after)
+    j = first
+    while j != end:
+        note(world, j)
+        nodes[j].x, nodes[j].y, j = x, y, nodes[j].after
+    j = nodes[first].before
+    while j != nodes[end].after:
+        recost(world, j)
+        j = nodes[j].after
     return True
+
+
+@kernel
+def _within_all(
+    world: World, k: int, first: int, end: int, x: float, y: float
+) -> tuple[float, float]:
+    """A place near x, y in range of a run of visits, by pulling it into each range in turn; or NaN."""
+    for _ in range(PULLS):
+        j, pulled = first, False
+        while j != end:
+            node, radius_m = world.nodes[j], world.demands[k, j].radius_m
+            off_m = distance(x - node.centre_x, y - node.centre_y)
+            if off_m > radius_m:
+                share, pulled = PULL_DEPTH * radius_m / off_m, True
+                x, y = (
+                    node.centre_x + (x - node.centre_x) * share,
+                    node.centre_y + (y - node.centre_y) * share,
+                )
+            j = node.after
+        if not pulled:
+            return x, y
+    return math.nan, math.nan
 
 
 @kernel

@@ -1,0 +1,96 @@
+"""PyVRP as the peer: prize-collecting solves on the same scenarios, scored by Sortie's checker.
+
+It knows no ranges, so it gets each visit's centre and six points on its rim as alternatives.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import pyvrp
+from pyvrp.stop import MaxRuntime
+
+from planners import Plan, PlanningError, Scenario, collect, detect, inspect
+from planners.problem import Problem, Route, Solution
+from planners.visiting import assemble
+from planners.work import Work
+
+UNITS_PER_WH = 3600  # PyVRP counts in whole numbers
+
+RIM = np.exp(2j * np.pi * np.arange(6) / 6) * 0.999
+WORK = {"inspect": inspect.work, "collect": collect.work, "detect": detect.work}
+
+
+def pyvrp_plan(scenario: Scenario, seconds: float, seed: int = 1) -> Plan:
+    """For ideal physics and identical drones. Each round gets a solve of `seconds` to itself."""
+    work = WORK[scenario.job.kind](Problem(scenario))
+    left, routes = set(work.allowed(work.problem.flyers[0]).tolist()), []
+    for round_ in range(1, len(work.round_weights) + 1):
+        if not left or not (found := _solve_round(work, sorted(left), round_, seconds, seed)):
+            break
+        routes += found
+        left -= {visit for route in found for visit in work.visits_of(route.stops)}
+    if not routes or not work.is_complete(routes):
+        raise PlanningError("PyVRP found no valid plan.")
+    return assemble(work, Solution("pyvrp", routes))
+
+
+def _solve_round(
+    work: Work, visits: list[int], round_: int, seconds: float, seed: int
+) -> list[Route]:
+    flyers, first = work.problem.flyers, work.problem.flyers[0]
+    radii_m, holds = work.radii_of(first), np.ceil(work.holds_wh(first) * UNITS_PER_WH).astype(int)
+    options = [
+        (v, work.centres[v] @ (1, 1j) + off)
+        for v in visits
+        for off in [0, *(radii_m[v] * RIM)[: 6 * bool(radii_m[v])]]
+    ]
+    places = np.array(
+        [*(flyer.berth.pad @ (1, 1j) for flyer in flyers), *(place for _, place in options)]
+    )
+    per_m = first.drone.cruise_w / first.drone.speed_mps / 3600 * UNITS_PER_WH
+    energy = np.ceil(np.abs(places[:, None] - places) * per_m).astype(np.int64)
+    budget = int(first.drone.usable_wh * UNITS_PER_WH)
+    ranged = [v for v in visits if radii_m[v]]
+    group_of = {visit: number for number, visit in enumerate(ranged)}
+    clients = [
+        pyvrp.Client(
+            location=len(flyers) + number,
+            pickup=[int(np.ceil(work.loads_mb[v]))],
+            service_duration=int(holds[v]),
+            prize=int(work.values[v] * budget) + 1,  # any visit that fits is worth its energy
+            required=False,
+            group=group_of.get(v),
+        )
+        for number, (v, _) in enumerate(options)
+    ]
+    data = pyvrp.ProblemData(
+        locations=[pyvrp.Location(place.real, place.imag) for place in places],
+        clients=clients,
+        depots=[pyvrp.Depot(location=k) for k in range(len(flyers))],
+        vehicle_types=[
+            pyvrp.VehicleType(
+                1,
+                [int(min(first.storage_mb, 1e9))],
+                start_depot=k,
+                end_depot=k,
+                shift_duration=budget,
+            )
+            for k in range(len(flyers))
+        ],
+        distance_matrices=[energy],
+        duration_matrices=[energy],
+        groups=[
+            pyvrp.ClientGroup(
+                [n for n, (v, _) in enumerate(options) if v == visit],
+                required=bool(work.required[visit]),
+            )
+            for visit in ranged
+        ],
+    )
+    best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, display=False).best
+    routes = []
+    for route in best.routes() if best.is_feasible() else []:
+        own = [options[activity.idx] for activity in route if activity.is_client()]
+        stops = work.stops([v for v, _ in own], np.array([(p.real, p.imag) for _, p in own]))
+        routes.append(Route(flyers[route.vehicle_type()].drone.id, round_, stops))
+    return routes
