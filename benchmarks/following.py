@@ -33,14 +33,14 @@ def fifty_drones() -> Scenario:
                 {"id": f"t{k}", "hover_s": 420} | instances.at(x + 40, y + 40)
                 for k, (x, y) in enumerate(places)
             ],
-            "ceiling_m": 400,
+            "physics": "ideal",  # fifty layers would not fit under the ceiling
         }
     )
 
 
 def following(seconds: float = 30) -> str:
     with tempfile.TemporaryDirectory() as folder:
-        plan, path = planners.plan(fifty_drones(), iterations=20_000), Path(folder, "plan.json")
+        plan, path = planners.plan(fifty_drones(), "gap"), Path(folder, "plan.json")
         planners.save_plan(plan, path)
         command = [sys.executable, "-m", "gcs", "sim", path, "--port=0", f"--speedup={SPEEDUP}"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as simulator:

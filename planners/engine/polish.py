@@ -69,7 +69,7 @@ def slide(world: World, i: int) -> bool:
 
 @spliced
 def _slide_together(world: World, i: int) -> bool:
-    """Move a visit's stop and the next to one place, which none of their visits would go to alone."""
+    """Move a visit's stop and the next to one place, where no visit would go alone."""
     nodes, one, visits = world.nodes, world.nodes[i], world.run[0].visits
     first, last, k = i, one.after, world.routes[one.route].drone
     if last >= visits:
@@ -108,7 +108,7 @@ def _slide_together(world: World, i: int) -> bool:
 def _within_all(
     world: World, k: int, first: int, end: int, x: float, y: float
 ) -> tuple[float, float]:
-    """A place near x, y in range of a run of visits, by pulling it into each range in turn; or NaN."""
+    """A place near x, y in range of a run of visits, pulled into each range in turn; or NaN."""
     for _ in range(PULLS):
         j, pulled = first, False
         while j != end:
