@@ -1,5 +1,13 @@
-"""The watch job."""
+"""The watch job: keep moving targets in sight without a break, on the fewest batteries.
+
+After Di Puglia Pugliese, Guerriero, Zorbas and Razafindralambo, "Modelling the mobile target
+covering problem using flying drones" (2016).
+"""
 
 from planners.registry import Planner
+from planners.watch.planner import ALGORITHMS, plan, replan
+from planners.watch.tracks import corrected
 
-PLANNER: Planner | None = None
+__all__ = ["PLANNER", "corrected"]
+
+PLANNER = Planner(ALGORITHMS, plan, replan)

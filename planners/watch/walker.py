@@ -1,0 +1,97 @@
+"""One run of the compiled search, behind types. Importing this loads Numba."""
+
+from __future__ import annotations
+
+from concurrent.futures import Future, wait
+from threading import Thread
+
+import numpy as np
+
+from planners.frame import Floats
+from planners.problem import Search
+from planners.watch.arrays import (
+    BEST_COUNT,
+    CRAFT,
+    DRONE,
+    HEAD,
+    LANDED_S,
+    LAUNCH_S,
+    STAYS,
+    World,
+    empty_state,
+)
+from planners.watch.fleet import Fleet
+from planners.watch.improving import cover, economise
+from planners.watch.ledger import add
+from planners.watch.relay import Relay, Shift, Stay
+
+NOTICE_AFTER_S, POLL_S = 1.5, 0.1
+COMPILING = "Compiling the search. This happens once, and takes about 20 seconds."
+SPARE_ROWS = 16
+
+
+class Walker:
+    def __init__(self, fleet: Fleet, world: World, posts: Floats, seed: int) -> None:
+        self.fleet, self.world, self.posts = fleet, world, posts
+        self._rng = np.random.default_rng(seed)
+        # Every sortie that is added gains a cell, so there are never many more than cells.
+        self._state = empty_state(world, min(len(world.lost), 20_000) + SPARE_ROWS)
+
+    @property
+    def rank(self) -> tuple[float, int, float]:
+        flaw, energy_j = self._state.best_score.tolist()
+        return flaw, int(self._state.sizes[BEST_COUNT]), energy_j / 3600
+
+    def cover(self, steps: int, put_off: bool) -> None:
+        cover(self.world, self._state, steps, int(self._rng.integers(2**31)), put_off)
+
+    def economise(self, steps: int, limit: int) -> None:
+        """For a walker that `settled` gave."""
+        economise(self.world, self._state, steps, int(self._rng.integers(2**31)), limit)
+
+    def settled(self) -> Walker:
+        """A new run from this one's best relay. What that leaves unseen is given up."""
+        other = Walker(self.fleet, self.world, self.posts, int(self._rng.integers(2**31)))
+        mine, state, count = self._state, other._state, self._state.sizes[BEST_COUNT]
+        for row in range(count):
+            add(self.world, state, mine.best_routes[row], mine.best_costs[row])
+        state.best_routes[:count] = mine.best_routes[:count]
+        state.best_costs[:count] = mine.best_costs[:count]
+        state.sizes[BEST_COUNT] = count
+        state.best_score[:] = 0, mine.best_score[1]
+        state.watchers[state.watchers == 0] = 1
+        state.unseen[:] = 0
+        return other
+
+    def relay(self) -> Relay:
+        (flaw, count, energy_wh), ticks_s = self.rank, self.world.ticks_s.tolist()
+        shifts = []
+        for route, cost in zip(
+            self._state.best_routes[:count], self._state.best_costs, strict=False
+        ):
+            rows = route[HEAD : HEAD + 3 * route[STAYS]].reshape(-1, 3)
+            stays = tuple(Stay(self.posts[post], ticks_s[a], ticks_s[b]) for post, a, b in rows)
+            times_s = float(cost[LAUNCH_S]), float(cost[LANDED_S])
+            shifts.append(Shift(int(route[DRONE]), int(route[CRAFT]), *times_s, stays))
+        return Relay(self.fleet, tuple(shifts), energy_wh, flaw)
+
+    def load(self, search: Search) -> None:
+        """Get the kernels ready, outside the search's time. The caller may cancel meanwhile."""
+        with search.paused():
+            loaded: Future[None] = Future()
+
+            def load() -> None:
+                try:
+                    idle = Walker(self.fleet, self.world, self.posts, 0)
+                    idle.cover(1, False)
+                    idle.settled().economise(0, 0)
+                    loaded.set_result(None)
+                except Exception as error:
+                    loaded.set_exception(error)
+
+            Thread(target=load, name="compiling", daemon=True).start()
+            timeout_s = NOTICE_AFTER_S
+            while not wait([loaded], timeout_s).done:
+                search.report(COMPILING, 0.0)
+                timeout_s = POLL_S
+            loaded.result()
