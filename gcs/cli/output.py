@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import signal
 import sys
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
@@ -12,7 +14,7 @@ from typing import TYPE_CHECKING, NoReturn
 import typer
 
 if TYPE_CHECKING:
-    from planners import Plan
+    from planners import Plan, Progress
 
 MOST_UNSERVED_SHOWN = 20
 
@@ -48,6 +50,44 @@ def about(path: Path) -> Iterator[None]:
         raise type(error)(f"{path}: {error}") from None
 
 
+@contextmanager
+def interruption() -> Iterator[threading.Event]:
+    """Ctrl-C sets the event, so that work ends between two steps and never inside one."""
+    event = threading.Event()
+    before = {s: signal.signal(s, lambda *_: event.set()) for s in (signal.SIGINT, signal.SIGTERM)}
+    if sys.platform != "win32":  # in a shell's background, reading the terminal would freeze us
+        before[signal.SIGTTIN] = signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+    try:
+        yield event
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def watching_search() -> Iterator[tuple[Callable[[Progress], None], threading.Event]]:
+    """A progress callback and a cancel flag. Only a terminal is shown each improvement."""
+    said: set[str] = set()
+
+    def show(progress: Progress) -> None:
+        if progress.stage.startswith("Compiling") and progress.stage not in said:
+            said.add(progress.stage)
+            warn(progress.stage)
+        elif progress.objective is not None and sys.stderr.isatty():
+            print(
+                f"\r{progress.fraction:4.0%}  best so far {progress.objective:<14g}",
+                end="",
+                file=sys.stderr,
+            )
+
+    with interruption() as cancel:
+        try:
+            yield show, cancel
+        finally:
+            if sys.stderr.isatty():
+                print("\r" + " " * 40, end="\r", file=sys.stderr)
+
+
 def require_writable(output: Path, *inputs: Path) -> None:
     """Fail before the work is done, not after."""
     if any(output.exists() and source.exists() and output.samefile(source) for source in inputs):
@@ -63,7 +103,7 @@ def print_plan(plan: Plan) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from gcs.wording import SORTIE_COLUMNS, height_frame, plan_headline, sortie_row
+    from gcs.wording import SORTIE_COLUMNS, choice_lines, height_frame, plan_headline, sortie_row
 
     table = Table(*SORTIE_COLUMNS, box=None, pad_edge=False)
     for column in table.columns[1:]:
@@ -72,6 +112,8 @@ def print_plan(plan: Plan) -> None:
         table.add_row(*map(Text, sortie_row(plan, sortie)))
     Console(highlight=False).print(table)
     say(plan_headline(plan))
+    if plan.alternatives:
+        say(f"Choices: {'; '.join(choice_lines(plan))}")
     for entry in plan.unserved[:MOST_UNSERVED_SHOWN]:
         say(f"Not served: {entry.target}: {entry.reason}")
     if (more := len(plan.unserved) - MOST_UNSERVED_SHOWN) > 0:

@@ -6,16 +6,13 @@ import dataclasses
 import json
 import os
 import queue
-import signal
-import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-from gcs.cli.output import say, warn
+from gcs.cli.output import interruption, say, warn
 from gcs.flight import Director, Event, Journal, Level, Order, Report, Status
 from gcs.flight.status import LaunchRequest
 from gcs.wording import clock, flight_headline
@@ -42,13 +39,13 @@ def fly_in_terminal(
         mark = "" if event.level is Level.INFO else f"{event.level.upper()} "
         say(f"{clock(time.monotonic() - began_s):>6}  {mark}{event}")
 
-    if journal.history.taken or journal.history.served:
+    if journal.history.begun:
         say(f"Going on with the unfinished flight in {journal.folder}")
     say("Flying on the simulator." if journal.simulated else "Flying the vehicles on the links.")
     director = Director(
         fleet, journal, on_event=show, auto_confirm=auto_confirm, patience_s=patience_s
     )
-    with _interruption() as interrupted:
+    with interruption() as interrupted:
         keyboard = _Keyboard(director)
         while not (status := director.step()).finished and not interrupted.is_set():
             keyboard.serve(status)
@@ -141,20 +138,6 @@ class _Keyboard:
         self._lines.put(None)
 
 
-@contextmanager
-def _interruption() -> Iterator[threading.Event]:
-    """Ctrl-C ends the flight between two steps, never inside one."""
-    event = threading.Event()
-    before = {s: signal.signal(s, lambda *_: event.set()) for s in (signal.SIGINT, signal.SIGTERM)}
-    if sys.platform != "win32":  # in a shell's background, reading the terminal would freeze us
-        before[signal.SIGTTIN] = signal.signal(signal.SIGTTIN, signal.SIG_IGN)
-    try:
-        yield event
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
-
-
 def _drone_lines(status: Status) -> Iterator[str]:
     for drone in status.drones:
         parts = [f"{drone.id}: {drone.phase}", drone.detail, "" if drone.connected else "no link"]
@@ -173,6 +156,8 @@ def _print_outcome(report: Report, status: Status, simulated: bool) -> None:
         say(flight_headline(report))
     else:
         warn(f"sortie: {flight_headline(report)}")
+    for name, gap_s in report.out_of_sight_s.items():
+        warn(f"{name} was not shown to be in sight from {gap_s:.0f} s")
     for name, problem in report.problems.items():
         warn(f"{name}: {problem}")
     if report.in_the_air:
