@@ -9,6 +9,8 @@ from pydantic import Field
 
 from planners.schema import Model, NonNegative, Positive
 
+LEAD_S = 10.0  # from a replan to its first launch, for the upload and the checks
+
 
 class WatchJob(Model):
     """Keep moving targets in sight. The two margins apply under field physics only."""

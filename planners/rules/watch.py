@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planners.forecast import forecast
-from planners.jobs import WatchJob
+from planners.jobs.watch import LEAD_S, WatchJob
 from planners.plans import Plan, Sortie
 from planners.separation import near_segments
 from planners.site import Site
@@ -132,7 +132,7 @@ def _posts(site: Site, plan: Plan) -> Iterator[str]:
         if plan.scenario.ideal and not offered:
             yield f"{sortie.name} flies at {sortie.altitude_m:g} m, which is not in altitudes_m."
         # A sortie that was in the air at a replan was made for the tracks as they were before.
-        inherited = job.replanned_s is not None and sortie.start_s <= job.replanned_s
+        inherited = job.replanned_s is not None and sortie.start_s < job.replanned_s + LEAD_S / 2
         for index, point in enumerate(sortie.path):
             for action in point.do:
                 if action.action != "watch" or action.target is None:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -18,9 +21,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
+    """Compile on first use, and cache on disk."""
     import numba
 
-    return cast(Function, numba.njit(cache=True, nogil=True)(function))
+    # Numba notices changes to a function's own file, but not to the kernels that it calls.
+    function.__qualname__ += f"_{_fingerprint()}"
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True)(function))
+    except RuntimeError:  # no folder can be written to
+        return cast(Function, numba.njit(nogil=True)(function))
+
+
+@cache
+def _fingerprint() -> str:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return hashlib.sha256(b"".join(text for text in sources if b"@kernel" in text)).hexdigest()[:8]
 
 
 class World(NamedTuple):

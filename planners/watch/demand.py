@@ -25,6 +25,7 @@ class Demand:
     top_m: Floats  # the elevation of the target's top
     from_s: Floats
     to_s: Floats
+    opens_s: Floats  # when sight itself is due: `from_s` without the overlap
 
     def __len__(self) -> int:
         return len(self.target)
@@ -40,7 +41,7 @@ def demand_of(fleet: Fleet) -> Demand:
         flown.setdefault((seen.target, seen.leg), []).append(span)
     now_s = fleet.job.replanned_s or 0.0
     rows = [
-        (number, leg.lon, leg.lat, target.height_m, *span)
+        (number, leg.lon, leg.lat, target.height_m, *span, max(span[0], leg.from_s))
         for number, target in enumerate(site.scenario.targets)
         for index, leg in enumerate(target.track)
         for span in uncovered(
@@ -49,10 +50,10 @@ def demand_of(fleet: Fleet) -> Demand:
         # What is left may be only margin, which is not worth a sortie.
         if min(span[1], leg.to_s) > max(span[0], leg.from_s) or (target.id, index) not in flown
     ]
-    table = np.array(rows, dtype=float).reshape(-1, 6)
+    table = np.array(rows, dtype=float).reshape(-1, 7)
     xy = site.frame.from_lon_lat([(row[1], row[2]) for row in rows]).reshape(-1, 2)
     top_m = site.ground_m(xy) + table[:, 3]
-    return Demand(table[:, 0].astype(np.intp), xy, top_m, table[:, 4], table[:, 5])
+    return Demand(table[:, 0].astype(np.intp), xy, top_m, *table[:, 4:].T)
 
 
 def ticks_s(demand: Demand, endurance_s: float) -> Floats:

@@ -13,6 +13,7 @@ import shapely
 from planners.drone import Drone
 from planners.flyer import Flyer
 from planners.frame import Floats, Geometry
+from planners.jobs.watch import LEAD_S
 from planners.layout import TRACK_ERROR_M, Berth
 from planners.plans import Sortie
 from planners.problem import Problem
@@ -20,7 +21,6 @@ from planners.router import Router
 from planners.watch.layers import Stack, layer_gap_m, tolerance_m
 from planners.watch.tracks import job_of
 
-LEAD_S = 10.0  # from a replan to its first launch, for the upload and the checks
 SPARE_SHARE = 0.01  # of a battery: real flights are about this much slower than planned
 INSIDE_M = 0.01  # so that rounding never puts a target outside a footprint
 

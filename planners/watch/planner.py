@@ -1,40 +1,131 @@
-"""From a scenario, or a plan under way, to a checked plan."""
+"""From a scenario, or from a watch under way, to a checked plan."""
 
 from __future__ import annotations
 
-from planners.assembly import checked_plan
-from planners.errors import PlanningError
-from planners.plans import Plan
-from planners.problem import Problem, Search
-from planners.registry import Situation
-from planners.rules.watch import metrics
-from planners.scenario import Scenario
-from planners.watch.best import Run, best
-from planners.watch.fleet import Fleet
-from planners.watch.layers import stacks
-from planners.watch.relay import sorties_of
-from planners.watch.tracks import require_tracks
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
-ALGORITHMS = {"best": "Sortie's own search"}
+from planners.errors import Cancelled, PlanningError
+from planners.plans import Plan, Sortie
+from planners.problem import Problem, Progress, Search
+from planners.registry import Situation
+from planners.scenario import Scenario
+from planners.watch.best import FreePosts, search_relays
+from planners.watch.demand import demand_of
+from planners.watch.fleet import Fleet
+from planners.watch.front import flyable_front, plan_of
+from planners.watch.heuristic import ORDERINGS
+from planners.watch.layers import stacks
+from planners.watch.manning import PaperPosts, choose_posts
+from planners.watch.race import Race
+from planners.watch.relay import Relay, Unflyable, sorties_of
+from planners.watch.resuming import rest_of
+from planners.watch.shortage import why_late, why_short
+from planners.watch.tracks import job_of, require_tracks
+from planners.watch.world import Stage
+
+ALGORITHMS = {
+    "best": "Sortie's own search: free posts, and moves between them",
+    "opt": "Posts on a grid by the exact model M1",
+    **{f"mh{n}": f"Posts on a grid by the MIP heuristic, {how}" for n, how in ORDERINGS.items()},
+}
+CAUTIONS = 1.0, 2.0, math.inf  # about moves between posts, while relays turn out unflyable
+MANNING_STEPS = 3000  # to fit sorties to the paper's posts
+TRIAL_STEPS = 3000  # to see whether a larger fleet would do
+Posts = FreePosts | PaperPosts
 
 
 def plan(scenario: Scenario, algorithm: str, search: Search, warm: Plan | None) -> Plan:
     require_tracks(scenario)
-    problem = Problem(scenario)
-    del problem.notes[: len(problem.layout.notes)]
-    fleets = (
-        [Fleet(problem, None)] if scenario.ideal else [Fleet(problem, s) for s in stacks(problem)]
-    )
-    sorties = sorties_of(min(best(fleets, Run(search)), key=lambda relay: relay.rank))
-    return checked_plan(
-        problem,
-        [],
-        algorithm=algorithm,
-        seed=search.seed,
-        metrics=metrics(sorties),
-        sorties=sorties,
-    )
+    earlier = warm.sorties if warm and algorithm == "best" else ()
+    return _solve(_fleets(scenario), algorithm, search, earlier)
 
 
 def replan(plan: Plan, now: Situation, algorithm: str, search: Search) -> Plan:
-    raise PlanningError("A watch cannot be planned again in flight yet.")
+    scenario = rest_of(plan, now)
+    flying = [sortie.replace(round=1) for sortie in now.flying]
+    ahead = [s for s in plan.sorties if s.start_s > now.now_s and algorithm == "best"]
+    return _solve(_fleets(scenario, flying, now.landed), algorithm, search, ahead)
+
+
+def _fleets(
+    scenario: Scenario, flying: Sequence[Sortie] = (), landed: Mapping[str, Sortie] | None = None
+) -> list[Fleet]:
+    problem = Problem(scenario, flying)
+    del problem.notes[: len(problem.layout.notes)]  # about layers that a watch does not use
+    if scenario.ideal:
+        return [Fleet(problem, None, landed)]
+    return [Fleet(problem, stack, landed) for stack in stacks(problem)]
+
+
+def _solve(fleets: list[Fleet], algorithm: str, search: Search, earlier: Sequence[Sortie]) -> Plan:
+    if not len(demand_of(fleets[0])):  # the sorties in the air do all that is left
+        return plan_of(flyable_front([Relay(fleets[0], (), 0.0)]), algorithm, search.seed)
+    if algorithm != "best":
+        posts = choose_posts(algorithm, fleets, search)
+        # The posts are the method's answer; fitting sorties to them is not raced against a clock.
+        relays = _relays(fleets, posts, Race(replace(search, iterations=MANNING_STEPS)), math.inf)
+        front = flyable_front([replace(relay, movable=False) for relay in relays])
+        return plan_of(front, algorithm, search.seed, posts.notes(), posts.proof)
+    race = Race(search, partial(_tell, search) if search.on_progress else None)
+    for caution in CAUTIONS[:-1]:
+        try:
+            front = flyable_front(_relays(fleets, FreePosts(earlier), race, caution))
+            break
+        except Unflyable:
+            race = Race(search.part(0.5))
+    else:
+        front = flyable_front(_relays(fleets, FreePosts(earlier), race, CAUTIONS[-1]))
+    return plan_of(front, algorithm, search.seed)
+
+
+def _tell(search: Search, relay: Relay, spent: float) -> None:
+    def draft() -> Plan:
+        return plan_of([(relay, sorties_of(relay))], "best", search.seed)
+
+    count = len(relay.shifts) + len(relay.fleet.problem.committed)
+    search.tell(Progress("Searching", spent, count, draft))
+
+
+def _relays(fleets: list[Fleet], posts: Posts, race: Race, caution: float) -> list[Relay]:
+    """Raises `PlanningError` with the first gap, unless the watch is already under way."""
+    under_way = job_of(fleets[0].problem.scenario).replanned_s is not None
+    stages = _stages(fleets, posts, race, caution)
+    timely = [stage for stage in stages if under_way or not stage.late.any()]
+    hint = " Free posts may do better: try the method best." * isinstance(posts, PaperPosts)
+    if not timely:
+        latest = max(
+            stages, key=lambda s: (s.demand.opens_s[s.late].min(), -s.earliest_s[s.late].max())
+        )
+        raise PlanningError(why_late(latest) + hint)
+    earlier = posts.earlier if isinstance(posts, FreePosts) else ()
+    relays = search_relays(race.walkers(timely, earlier), race, under_way)
+    if relays[0].flaw and race.search.cancelled:
+        raise Cancelled("Planning was stopped before there was a plan.")
+    if relays[0].flaw and not under_way:
+        raise PlanningError(why_short(relays[0], partial(_closes, posts, race.search)) + hint)
+    return relays
+
+
+def _stages(fleets: list[Fleet], posts: Posts, race: Race, caution: float) -> list[Stage]:
+    stages = []
+    for fleet in fleets:
+        race.search.report("Costing the ways to posts", min(race.spent, 1.0))
+        stages.append(posts.stage(fleet, caution, race.rng))
+    return stages
+
+
+def _closes(posts: Posts, search: Search, scenario: Scenario) -> bool:
+    """Whether a short search finds an unbroken watch."""
+    search.report(f"Trying a fleet of {len(scenario.drones)}", 1.0)
+    race = Race(replace(search, iterations=TRIAL_STEPS, on_progress=None))
+    for fleet in _fleets(scenario):
+        (stage,) = _stages([fleet], posts, race, CAUTIONS[0])
+        if not stage.late.any():
+            (walker,) = race.walkers([stage])
+            Race(race.search).cover([walker], 1.0, any_cover=True)
+            if not walker.rank[0]:
+                return True
+    return False

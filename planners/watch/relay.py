@@ -50,6 +50,8 @@ class Relay:
     shifts: tuple[Shift, ...]
     energy_wh: float
     flaw: float = 0.0  # 0 if it sees all that can be reached, and the less the better
+    hurried: bool = False  # some leg begins too soon for the whole overlap
+    movable: bool = True  # whether its posts may be slid about
 
     @property
     def rank(self) -> tuple[float, int, float]:

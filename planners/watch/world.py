@@ -1,37 +1,82 @@
-"""Costs every way to, from and between posts, and lays the result out for the search."""
+"""A fleet, its work and its posts, laid out for the search."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from planners.flight_model import SETTLE_S
-from planners.frame import Floats, Ints
-from planners.router import Router
+from planners.frame import Floats
+from planners.rules.watch import SLACK_S
 from planners.schedule import LAUNCH_GAP_S
 from planners.watch.arrays import MOST_STAYS, World
-from planners.watch.demand import Demand, ticks_s
-from planners.watch.fleet import SPARE_SHARE, Craft, Fleet
+from planners.watch.demand import SLOTS_PER_BATTERY, Demand, ticks_s
+from planners.watch.fleet import Fleet
+from planners.watch.ways import distances_m, pace, transit_costs
 
-ROUNDING_S = 1.0 + SETTLE_S  # holds are whole seconds, and each begins by settling
-CORNERS_M = 60.0  # what slowing for the corners of a detour is taken to cost
-LONG_M = 10_000.0  # a move that reaches full speed
+HAIR_S = 1e-3
 ITEMS_FOR_TRANSIT, ITEMS_PER_STAY = 8, 4
 
 
-def build_world(fleet: Fleet, demand: Demand, posts: Floats, caution: float = 1.0) -> World:
-    """Moves between posts are estimates; `caution` stretches them, and infinity forbids them."""
-    site, crafts, drones = fleet.problem.site, fleet.crafts, fleet.drones
+@dataclass(frozen=True)
+class Stage:
+    """All that a search needs for one fleet."""
+
+    fleet: Fleet
+    demand: Demand
+    posts: Floats
+    world: World
+    earliest_s: Floats  # when each leg can first be watched; infinity if never
+
+    @property
+    def late(self) -> NDArray[np.bool_]:
+        """The legs that must be out of sight for a time, whatever the search does."""
+        there_s = self.earliest_s - self.fleet.overlap_s / 2
+        return np.asarray(there_s > self.demand.opens_s + SLACK_S / 2)
+
+    @property
+    def hurried(self) -> bool:
+        """Whether some leg begins too soon for the whole overlap."""
+        return bool((self.earliest_s > self.demand.from_s).any())
+
+
+def build_stage(
+    fleet: Fleet, demand: Demand, posts: Floats, caution: float, heights_m: Floats | None = None
+) -> Stage:
+    """Moves between posts are estimates; `caution` stretches them, and infinity forbids them.
+
+    With `heights_m`, each post may be flown at its own height only.
+    """
+    site, crafts = fleet.problem.site, fleet.crafts
+    rise_m = np.maximum(demand.top_m[:, None] - site.ground_m(posts), 0)
+    off_m = cdist(demand.xy, posts) + rise_m * fleet.job.spread()
+    transits = np.stack([transit_costs(fleet, craft, posts) for craft in crafts], axis=1)
+    if heights_m is not None:
+        transits[:, [craft.flyer.berth.altitude_m != heights_m for craft in crafts]] = np.inf
+    earliest_s = _earliest_s(fleet, off_m, transits)
+    # What nobody can reach is cut from the windows, so that the search does not chase it.
+    lost = earliest_s + HAIR_S >= demand.to_s
+    cut = ~lost & (earliest_s > demand.from_s)
+    reachable = replace(demand, from_s=np.where(cut, earliest_s + HAIR_S, demand.from_s))
+    world = _world(fleet, reachable, off_m, transits, distances_m(fleet, posts, caution))
+    legs = np.repeat(np.arange(len(demand)), world.last - world.first)
+    too_soon = world.ticks_s[np.arange(len(legs)) - world.cell[legs]] < earliest_s[legs]
+    world.lost[:] = lost[legs] | too_soon
+    return Stage(fleet, demand, posts, world, earliest_s)
+
+
+def _world(fleet: Fleet, demand: Demand, off_m: Floats, transits: Floats, apart_m: Floats) -> World:
+    crafts, drones = fleet.crafts, fleet.drones
     ticks = ticks_s(demand, max(craft.endurance_s for craft in crafts))
     first = np.searchsorted(ticks, demand.from_s, side="right") - 1
     last = np.searchsorted(ticks, demand.to_s)
-    rise_m = np.maximum(demand.top_m[:, None] - site.ground_m(posts), 0)
-    off_m = cdist(demand.xy, posts) + rise_m * fleet.job.spread()
-    out_s, out_j, back_s, back_j = np.stack([_transits(fleet, c, posts) for c in crafts], axis=1)
-    pace_s, pace_j, stop_s = np.array([_pace(fleet, craft) for craft in crafts]).T.copy()
+    out_s, out_j, back_s, back_j = transits
+    pace_s, pace_j, stop_s = np.array([pace(fleet, craft) for craft in crafts]).T.copy()
     slots = np.concatenate([np.arange(*span) for span in zip(first, last, strict=True)])
     room = np.array([craft.flyer.most_items - ITEMS_FOR_TRANSIT for craft in crafts])
-    world = World(
+    return World(
         ticks_s=ticks,
         first=first,
         last=last,
@@ -40,7 +85,7 @@ def build_world(fleet: Fleet, demand: Demand, posts: Floats, caution: float = 1.
         nearest=np.argsort(off_m, axis=1),
         lost=np.zeros(len(slots), dtype=np.intp),
         length_s=np.diff(ticks)[slots],
-        apart_m=_apart_m(fleet, posts, caution).astype(np.float32),
+        apart_m=apart_m.astype(np.float32),
         radius_m=np.array([craft.radius_m for craft in crafts]),
         hover_w=np.array([craft.flyer.model.hover_w for craft in crafts], dtype=float),
         budget_j=np.array([craft.budget_wh * 3600 for craft in crafts]),
@@ -60,100 +105,16 @@ def build_world(fleet: Fleet, demand: Demand, posts: Floats, caution: float = 1.
         overlap_s=float(fleet.overlap_s),
         launch_gap_s=0.0 if fleet.stack is None else LAUNCH_GAP_S,
     )
-    return with_losses(world)
 
 
-def earliest_s(world: World) -> Floats:
-    """For each leg, when a drone could first be watching it; infinity if none ever can."""
-    soonest_s = np.full(len(world.first), np.inf)
-    longest_s = np.maximum.reduceat(world.length_s, world.cell + world.first)[:, None]
-    for craft, radius_m in enumerate(world.radius_m):
-        ready_s = world.ready_s[(world.crafts == craft).any(axis=1)].min()
-        stay_s = (world.budget_j[craft] - world.out_j[craft] - world.back_j[craft]) / world.hover_w[
-            craft
-        ]
-        serves = (world.off_m <= radius_m) & (stay_s >= longest_s)
-        there_s = np.where(serves, ready_s + world.out_s[craft], np.inf).min(axis=1)
+def _earliest_s(fleet: Fleet, off_m: Floats, transits: Floats) -> Floats:
+    out_s, out_j, _, back_j = transits
+    soonest_s = np.full(len(off_m), np.inf)
+    slot_s = 2 * max(craft.endurance_s for craft in fleet.crafts) / SLOTS_PER_BATTERY
+    for index, craft in enumerate(fleet.crafts):
+        ready_s = fleet.ready_s[[index in own for own in fleet.crafts_of]].min()
+        spare_j = craft.budget_wh * 3600 - out_j[index] - back_j[index]
+        serves = (off_m <= craft.radius_m) & (spare_j >= max(slot_s, 1) * craft.flyer.model.hover_w)
+        there_s = np.where(serves, ready_s + out_s[index], np.inf).min(axis=1)
         soonest_s = np.minimum(soonest_s, there_s)
     return soonest_s
-
-
-def with_losses(world: World) -> World:
-    """Mark the cells that nobody can reach, so that the search does not chase them."""
-    legs = np.repeat(np.arange(len(world.first)), world.last - world.first)
-    from_s = world.ticks_s[np.arange(len(legs)) - world.cell[legs]]
-    return world._replace(lost=(from_s < earliest_s(world)[legs]).astype(np.intp))
-
-
-def _transits(fleet: Fleet, craft: Craft, posts: Floats) -> Floats:
-    """Seconds and joules from arming to the start of a watch, and from its end to disarming."""
-    flyer, model = craft.flyer, craft.flyer.model
-    field = fleet.stack is not None
-    pads = [flyer.berth.landing_pad, *([flyer.berth.pad] if flyer.changes_base else [])]
-    outs = [flyer.legs(pad[None], posts) for pad in pads]
-    # Without wind or terrain the way back costs what the way out does.
-    mirrored = not model.wind and not fleet.problem.site.ground
-    back = outs[0] if mirrored else flyer.legs(posts, pads[0][None])
-    # Whichever pad it leaves from, it is launched in time for the longer way.
-    out_s = np.max([leg.time_s for leg in outs], axis=0)
-    with np.errstate(invalid="ignore"):
-        waits = [leg.energy_wh * 3600 + (out_s - leg.time_s) * model.hover_w for leg in outs]
-    out_j = np.where(np.isfinite(out_s), np.max(waits, axis=0), np.inf)
-    early_s = (
-        fleet.overlap_s / 2 + (np.nan_to_num(out_s, posinf=0) * SPARE_SHARE + SETTLE_S) * field
-    )
-    late_s = fleet.overlap_s / 2 + ROUNDING_S * field
-    up, down = model.takeoff(), model.landing()
-    return np.array(
-        [
-            out_s + up.time_s + early_s,
-            out_j + up.energy_wh * 3600 + early_s * model.hover_w,
-            back.time_s + down.time_s + late_s,
-            (back.energy_wh + down.energy_wh) * 3600 + late_s * model.hover_w,
-        ]
-    )
-
-
-def _pace(fleet: Fleet, craft: Craft) -> tuple[float, float, float]:
-    """On the worst heading: seconds a metre, joules a metre over a hover, and seconds a move."""
-    model, angles = craft.flyer.model, np.linspace(0, 2 * np.pi, 36, endpoint=False)
-    deltas = LONG_M * np.column_stack([np.cos(angles), np.sin(angles), np.zeros(len(angles))])
-    near, far = model.moves(deltas), model.moves(2 * deltas)
-    pace_s = (far.time_s - near.time_s) / LONG_M
-    extra_j = (far.energy_wh - near.energy_wh) * 3600 / LONG_M - pace_s * model.hover_w
-    if fleet.stack is None:
-        return pace_s.max(), extra_j.max(), 0.0
-    ramp_s = (2 * near.time_s - far.time_s).max()
-    return pace_s.max(), max(extra_j.max(), 0), ramp_s + fleet.overlap_s + ROUNDING_S
-
-
-def _apart_m(fleet: Fleet, posts: Floats, caution: float) -> Floats:
-    apart_m = cdist(posts, posts)
-    if np.isinf(caution):
-        return np.full_like(apart_m, np.inf)
-    router = Router(fleet.closed_to_all())
-    if len(router.corners):
-        one, two = np.triu_indices(len(posts), 1)
-        blocked = router.blocked(posts[one], posts[two])
-        one, two = one[blocked], two[blocked]
-        detours_m = _by_corners_m(router, posts, one, two) + CORNERS_M * (fleet.stack is not None)
-        apart_m[one, two] = apart_m[two, one] = detours_m
-    if fleet.problem.site.ground:
-        slope = max(drone.cruise_mps / drone.descent_mps for drone in fleet.drones)
-        ground_m = fleet.problem.site.ground_m(posts)
-        apart_m += np.abs(ground_m[:, None] - ground_m) * slope + CORNERS_M
-    return np.asarray(apart_m * caution * (1 + 1e-6))
-
-
-def _by_corners_m(router: Router, posts: Floats, one: Ints, two: Ints) -> Floats:
-    """The lengths of many detours at once."""
-    corners = router.corners
-    hidden = router.blocked(
-        np.repeat(posts, len(corners), axis=0), np.tile(corners, (len(posts), 1))
-    )
-    sight_m = np.where(hidden.reshape(len(posts), -1), np.inf, cdist(posts, corners))
-    via_m = np.array([(row[:, None] + router.between_m).min(axis=0) for row in sight_m])
-    lengths_m = np.full(len(one), np.inf)
-    for corner in range(len(corners)):
-        np.minimum(lengths_m, via_m[one, corner] + sight_m[two, corner], out=lengths_m)
-    return lengths_m

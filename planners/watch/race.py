@@ -1,0 +1,89 @@
+"""Runs several searches side by side, within one budget of time or of steps."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from planners.plans import Sortie
+from planners.problem import Search
+from planners.watch.relay import Relay
+from planners.watch.world import Stage
+
+if TYPE_CHECKING:
+    from planners.watch.walker import Walker
+
+STEPS = 100  # in a round, between looks at the clock
+MOST_WORKERS = 8
+LEAST_ROUNDS = 10  # the clock may not end a search that has had no chance to close its gaps
+PATIENCE = 30  # rounds without a gain that end a phase, for each sortie
+WORST = math.inf, 0, 0.0
+
+
+class Race:
+    """A phase ends when `until`, a share of the budget, has gone, or when it stops gaining."""
+
+    def __init__(
+        self, search: Search, on_better: Callable[[Relay, float], None] | None = None
+    ) -> None:
+        self.search, self._on_better = search, on_better
+        # A count of steps must give the same plan on every machine.
+        self.workers = 1 if search.iterations else min(os.cpu_count() or 1, MOST_WORKERS)
+        self.rng = np.random.default_rng(search.seed % 2**63)
+        self._steps, self._told = 0, WORST
+
+    @property
+    def spent(self) -> float:
+        return self._steps / self.search.iterations if self.search.iterations else self.search.spent
+
+    def walkers(self, stages: Sequence[Stage], earlier: Sequence[Sortie] = ()) -> list[Walker]:
+        with self.search.paused():
+            from planners.watch.walker import Walker
+
+        each = math.ceil(self.workers / len(stages))
+        walkers = [Walker(s, int(self.rng.integers(2**31))) for s in stages for _ in range(each)]
+        walkers[0].load(self.search, earlier)
+        for walker in walkers:
+            walker.adopt(earlier)
+        return walkers
+
+    def cover(
+        self,
+        walkers: Sequence[Walker],
+        until: float,
+        put_off: bool = False,
+        any_cover: bool = False,
+    ) -> None:
+        self._repeat(walkers, lambda walker: walker.cover(STEPS, put_off), until, any_cover)
+
+    def economise(self, walkers: Sequence[Walker], limit: int, until: float) -> None:
+        self._repeat(walkers, lambda walker: walker.economise(STEPS, limit), until, False)
+
+    def _repeat(
+        self,
+        walkers: Sequence[Walker],
+        work: Callable[[Walker], None],
+        until: float,
+        any_cover: bool,
+    ) -> None:
+        rounds, idle, record = 0, 0, WORST
+        with ThreadPoolExecutor(self.workers) as pool:
+            while True:
+                list(pool.map(work, walkers))
+                self._steps, rounds = self._steps + STEPS, rounds + 1
+                leader = min(walkers, key=lambda walker: walker.rank)
+                flaw, count, _ = leader.rank
+                idle, record = 0 if leader.rank < record else idle + 1, min(record, leader.rank)
+                if self._on_better and not flaw and leader.rank < self._told:
+                    self._told = leader.rank
+                    self._on_better(leader.relay(), min(self.spent, 1.0))
+                # A first cover takes a step for each sortie, which may be many.
+                due = self.spent >= until and (not flaw or rounds >= LEAST_ROUNDS + count / STEPS)
+                stale = idle > PATIENCE * max(count, 2)
+                if due or stale or self.search.cancelled or (any_cover and not flaw):
+                    return

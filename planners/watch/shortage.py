@@ -1,0 +1,113 @@
+"""Why a watch cannot be unbroken: when the first gap opens, and what would close it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from planners.drone import Drone
+from planners.errors import Cancelled, PlanningError
+from planners.rules.watch import Gap, gaps
+from planners.scenario import Scenario
+from planners.watch.relay import Relay, sorties_of
+from planners.watch.world import Stage
+
+MOST_DRONES = 254  # MAVLink's system ids
+
+
+def why_late(stage: Stage) -> str:
+    """For a stage with a leg that nobody reaches in time."""
+    demand, site = stage.demand, stage.fleet.problem.site
+    late = np.flatnonzero(stage.late)
+    leg = late[demand.opens_s[late].argmin()]
+    name = site.scenario.targets[demand.target[leg]].id
+    opening = f"The first gap opens at {demand.opens_s[leg]:.0f} s, on {name}:"
+    if math.isfinite(stage.earliest_s[leg]):
+        there_s = stage.earliest_s - stage.fleet.overlap_s / 2
+        delay_s = (there_s + stage.fleet.overlap_s - demand.opens_s)[np.isfinite(there_s)].max()
+        return (
+            f"{opening} no drone can be watching it before {math.ceil(there_s[leg])} s, so more "
+            f"drones would not close it. Start the watch {math.ceil(delay_s)} s sooner, by adding "
+            "that to the times of the tracks, or move a base nearer."
+        )
+    place = site.frame.describe(demand.xy[leg])
+    if stage.world.off_m[leg].min() > stage.world.radius_m.max():
+        closed = site.why_closed(demand.xy[leg])
+        lies = f", which lies {closed}" if closed else ""
+        return (
+            f"{opening} no post in open airspace sees it at {place}{lies}. Offer a greater height."
+        )
+    return (
+        f"{opening} at {place} it is beyond the reach of every drone, by battery, radio or closed "
+        "airspace. Move a base nearer."
+    )
+
+
+def why_short(relay: Relay, closes: Callable[[Scenario], bool]) -> str:
+    """For the best relay of a fleet that is too small. `closes` tries a larger one."""
+    fleet, scenario = relay.fleet, relay.fleet.problem.scenario
+    first = next(iter(gaps(fleet.problem.site, sorties_of(relay))), None)
+    if first:
+        opening = f"the first gap opens at {first.from_s:.0f} s, on {first.target}"
+    else:
+        opening = f"a gap could open where the overlap of {fleet.overlap_s:g} s cannot be kept"
+    model = _to_copy(relay, first)
+    more, tried = _fewest_more(scenario, model, closes)
+    if more:
+        drones = "drone" if more == 1 else "drones"
+        advice = f"{more} more {drones} like {model.id} would close it."
+    else:
+        advice = (
+            f"Even {tried} more like {model.id} did not close it: launches, pads or layers are "
+            "short. Start the tracks later, add a base or watch fewer targets."
+        )
+    return f"The fleet is too small: in the best relay found, {opening}. {advice}"
+
+
+def reinforced(scenario: Scenario, model: Drone, count: int) -> Scenario:
+    """The scenario with more drones like one of its own."""
+    names, sysids = set(scenario.sysids), set(scenario.sysids.values())
+    spare_names = (name for n in range(2, 2 * MOST_DRONES) if (name := f"extra-{n}") not in names)
+    spare_ids = (n for n in range(1, MOST_DRONES + 1) if n not in sysids)
+    more = [
+        model.replace(id=next(spare_names), sysid=next(spare_ids), pad=None, landing_pad=None)
+        for _ in range(count)
+    ]
+    return scenario.replace(drones=[*scenario.drones, *more])
+
+
+def _to_copy(relay: Relay, gap: Gap | None) -> Drone:
+    """The drone that could watch longest over the place of the gap."""
+    site = relay.fleet.problem.site
+    target = site.targets[gap.target][0] if gap else site.scenario.targets[0]
+    leg = next((leg for leg in target.track if gap and leg.to_s > gap.from_s), target.track[0])
+
+    def on_post_s(drone: Drone) -> float:
+        way_m = 2 * math.dist(site.frame.xy(site.scenario.base(drone.base)), site.frame.xy(leg))
+        return (drone.usable_wh * 3600 - way_m / drone.speed_mps * drone.cruise_w) / drone.hover_w
+
+    return max(relay.fleet.drones, key=on_post_s)
+
+
+def _fewest_more(
+    scenario: Scenario, model: Drone, closes: Callable[[Scenario], bool]
+) -> tuple[int | None, int]:
+    """By doubling and then halving: the number that was enough, and the largest that was not."""
+    # Far more drones than tracks means that something else is short.
+    most = min(MOST_DRONES - len(scenario.drones), 16 + 4 * len(scenario.targets))
+    too_few, enough = 0, None
+    while too_few < (most if enough is None else enough - 1):
+        count = min(2 * too_few or 1, most) if enough is None else (too_few + enough) // 2
+        try:
+            closed = closes(reinforced(scenario, model, count))
+        except PlanningError as error:
+            if isinstance(error, Cancelled):
+                raise
+            if enough is None:  # the base has no room for so many
+                most = (too_few + count) // 2
+                continue
+            closed = False
+        too_few, enough = (too_few, count) if closed else (count, enough)
+    return enough, too_few

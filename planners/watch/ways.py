@@ -1,0 +1,92 @@
+"""What it takes to reach a post, to come home from it, and to move to another."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from planners.flight_model import SETTLE_S
+from planners.frame import Floats, Ints
+from planners.itemising import mission_items
+from planners.router import Router
+from planners.watch.fleet import SPARE_SHARE, Craft, Fleet
+
+ROUNDING_S = 1.0 + SETTLE_S  # holds are whole seconds, and each begins by settling
+CORNERS_M = 60.0  # what slowing for the corners of a detour is taken to cost
+LONG_M = 10_000.0  # a move that reaches full speed
+
+
+def transit_costs(fleet: Fleet, craft: Craft, posts: Floats) -> Floats:
+    """Seconds and joules from arming to the start of a watch, and from its end to disarming."""
+    flyer, model = craft.flyer, craft.flyer.model
+    field = fleet.stack is not None
+    pads = [flyer.berth.landing_pad, *([flyer.berth.pad] if flyer.changes_base else [])]
+    outs = [flyer.legs(pad[None], posts) for pad in pads]
+    # Without wind or terrain the way back costs what the way out does.
+    mirrored = not model.wind and not fleet.problem.site.ground
+    back = outs[0] if mirrored else flyer.legs(posts, pads[0][None])
+    # Whichever pad it leaves from, it is launched in time for the longer way.
+    out_s = np.max([leg.time_s for leg in outs], axis=0)
+    with np.errstate(invalid="ignore"):
+        waits = [leg.energy_wh * 3600 + (out_s - leg.time_s) * model.hover_w for leg in outs]
+    waypoints = np.max([leg.waypoints for leg in outs], axis=0) + back.waypoints
+    fits = mission_items(flyer.drone, waypoints, 1) <= flyer.most_items
+    out_j = np.where(np.isfinite(out_s) & fits, np.max(waits, axis=0), np.inf)
+    early_s = (
+        fleet.overlap_s / 2 + (np.nan_to_num(out_s, posinf=0) * SPARE_SHARE + SETTLE_S) * field
+    )
+    late_s = fleet.overlap_s / 2 + ROUNDING_S * field
+    up, down = model.takeoff(), model.landing()
+    return np.array(
+        [
+            out_s + up.time_s + early_s,
+            out_j + up.energy_wh * 3600 + early_s * model.hover_w,
+            back.time_s + down.time_s + late_s,
+            (back.energy_wh + down.energy_wh) * 3600 + late_s * model.hover_w,
+        ]
+    )
+
+
+def pace(fleet: Fleet, craft: Craft) -> tuple[float, float, float]:
+    """On the worst heading: seconds a metre, joules a metre over a hover, and seconds a move."""
+    model, angles = craft.flyer.model, np.linspace(0, 2 * np.pi, 36, endpoint=False)
+    deltas = LONG_M * np.column_stack([np.cos(angles), np.sin(angles), np.zeros(len(angles))])
+    near, far = model.moves(deltas), model.moves(2 * deltas)
+    pace_s = (far.time_s - near.time_s) / LONG_M
+    extra_j = (far.energy_wh - near.energy_wh) * 3600 / LONG_M - pace_s * model.hover_w
+    if fleet.stack is None:
+        return pace_s.max(), extra_j.max(), 0.0
+    ramp_s = (2 * near.time_s - far.time_s).max()
+    return pace_s.max(), max(extra_j.max(), 0), ramp_s + fleet.overlap_s + ROUNDING_S
+
+
+def distances_m(fleet: Fleet, posts: Floats, caution: float) -> Floats:
+    apart_m = cdist(posts, posts)
+    if np.isinf(caution):
+        return np.full_like(apart_m, np.inf)
+    router = Router(fleet.closed_to_all())
+    if len(router.corners):
+        one, two = np.triu_indices(len(posts), 1)
+        blocked = router.blocked(posts[one], posts[two])
+        one, two = one[blocked], two[blocked]
+        detours_m = _by_corners_m(router, posts, one, two) + CORNERS_M * (fleet.stack is not None)
+        apart_m[one, two] = apart_m[two, one] = detours_m
+    if fleet.problem.site.ground:
+        slope = max(drone.cruise_mps / drone.descent_mps for drone in fleet.drones)
+        ground_m = fleet.problem.site.ground_m(posts)
+        apart_m += np.abs(ground_m[:, None] - ground_m) * slope + CORNERS_M
+    return np.asarray(apart_m * caution * (1 + 1e-6))
+
+
+def _by_corners_m(router: Router, posts: Floats, one: Ints, two: Ints) -> Floats:
+    """The lengths of many detours at once."""
+    corners = router.corners
+    hidden = router.blocked(
+        np.repeat(posts, len(corners), axis=0), np.tile(corners, (len(posts), 1))
+    )
+    sight_m = np.where(hidden.reshape(len(posts), -1), np.inf, cdist(posts, corners))
+    via_m = np.array([(row[:, None] + router.between_m).min(axis=0) for row in sight_m])
+    lengths_m = np.full(len(one), np.inf)
+    for corner in range(len(corners)):
+        np.minimum(lengths_m, via_m[one, corner] + sight_m[two, corner], out=lengths_m)
+    return lengths_m
