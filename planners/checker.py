@@ -106,7 +106,9 @@ def _vehicle(site: Site, sortie: Sortie, flight: Forecast) -> Iterator[str]:
     if items > drone.max_mission_items:
         yield f"needs {items:.0f} mission items, but the autopilot holds {drone.max_mission_items}"
     if drone.radio_range_m:
-        base = site.frame.xy(site.scenario.base(drone.base))
+        radios = getattr(site.scenario.job, "radio_bases", {})
+        places = {base.id: base for base in site.scenario.bases}
+        base = site.frame.xy(places.get(radios.get(drone.id, ""), places[drone.base]))
         far_m = math.hypot(
             np.linalg.norm(flight.points[:, :2] - base, axis=1).max(), sortie.altitude_m
         )

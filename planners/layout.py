@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.spatial import KDTree
 from planners.drone import Drone
 from planners.errors import InputError, PlanningError
 from planners.frame import Floats, Geometry
+from planners.jobs import SurveyJob
 from planners.scenario import PAD_RANGE_M, Scenario
 from planners.site import BEVEL, Site
 
@@ -34,6 +36,8 @@ class Layout:
         self._site, self._scenario = site, site.scenario
         self.notes: list[str] = []
         self._keep_out_m = self._scenario.separation_m + TRACK_ERROR_M
+        self.clearance_m = 1.1 * self._keep_out_m  # from a pad to beyond its column
+        self.pad_spacing_m = max(LEAST_PAD_SPACING_M, self.clearance_m + 1)
         if self._scenario.ideal:
             xy = {base.id: site.frame.xy(base) for base in self._scenario.bases}
             self.berths = {
@@ -50,14 +54,19 @@ class Layout:
             for drone in self._scenario.drones
         }
 
-    def columns(self, drone: Drone) -> Geometry:
-        """The air over other pads, where their drones climb through this drone's layer."""
+    def columns(self, drone: Drone, more_pads: Sequence[tuple[str, Floats]] = ()) -> Geometry:
+        """The air over other pads, where their drones climb through this drone's layer.
+
+        `more_pads` are those at charging stations, each with the id of its drone.
+        """
         own = self.berths[drone.id]
+        homes = [(name, pad) for name, b in self.berths.items() for pad in (b.pad, b.landing_pad)]
         pads = [
             pad
-            for name, other in self.berths.items()
-            if name != drone.id and other.altitude_m >= own.altitude_m and not self._scenario.ideal
-            for pad in (other.pad, other.landing_pad)
+            for name, pad in [*homes, *more_pads]
+            if name != drone.id
+            and self.berths[name].altitude_m >= own.altitude_m
+            and not self._scenario.ideal
         ]
         columns = shapely.buffer(
             shapely.points(np.reshape(pads, (-1, 2))),
@@ -65,7 +74,8 @@ class Layout:
             quad_segs=2,
         )
         # Pads that the operator put close together cannot be flown around; launches wait instead.
-        apart = ~shapely.intersects(columns, shapely.multipoints([own.pad, own.landing_pad]))
+        own_pads = [pad for name, pad in [*homes, *more_pads] if name == drone.id]
+        apart = ~shapely.intersects(columns, shapely.multipoints(own_pads))
         return shapely.union_all(columns[apart])
 
     def _assign_layers(self) -> dict[str, float]:
@@ -104,14 +114,14 @@ class Layout:
             for key, base in (("landing_pad", drone.landing_base), ("pad", drone.base))
             if getattr(drone, key)
         }
-        spacing_m = max(LEAST_PAD_SPACING_M, 1.1 * self._keep_out_m + 1)
+        spacing_m = self.pad_spacing_m
         spots: dict[str, Floats] = {}
         for drone in drones:
             for base in drone.base, drone.landing_base:
                 if (drone.id, base) in pads:
                     continue
                 if base not in spots:
-                    spots[base] = self._spots(base, spacing_m)
+                    spots[base] = self.spots(self._site.frame.xy(self._scenario.base(base)))
                 free = spots[base]
                 if pads:
                     free = free[KDTree(list(pads.values())).query(free)[0] > spacing_m - 0.01]
@@ -133,10 +143,9 @@ class Layout:
             raise InputError(f"{place}: lies {reason}")
         return xy
 
-    def _spots(self, base: str, spacing_m: float) -> Floats:
+    def spots(self, centre: Floats) -> Floats:
         """Possible pads, best first: a row across the way to the work, then rows around it."""
-        site = self._site
-        centre = site.frame.xy(self._scenario.base(base))
+        site, spacing_m = self._site, self.pad_spacing_m
         targets = site.frame.xys(self._scenario.targets).reshape(-1, 2)
         east, north = targets.mean(axis=0) - centre if len(targets) else (0, 1)
         ahead = math.atan2(north, east)
@@ -154,7 +163,7 @@ class Layout:
         if not len(targets):
             return np.asarray(spots)
         # A target in a pad's column could be served by fewer drones.
-        crowded = KDTree(targets).query(spots)[0] < 1.1 * self._keep_out_m
+        crowded = KDTree(targets).query(spots)[0] < self.clearance_m
         return np.asarray(spots[np.argsort(crowded, kind="stable")])
 
 
@@ -171,6 +180,10 @@ def _height_limits(scenario: Scenario, drone: Drone) -> tuple[float, float, str]
         raise InputError(f"{place}.altitude_m: {drone.altitude_m:g} m is above {limit}")
     low_m = drone.altitude_m
     swath_m = getattr(scenario.job, "swath_m", None)
+    if isinstance(scenario.job, SurveyJob):
+        swath_m, low_m = scenario.job.spacing_m, max(low_m, scenario.job.height_m or 0)
+        if low_m > high_m:
+            raise InputError(f"job.height_m: {low_m:g} m is too high for {drone.id}, given {limit}")
     if swath_m and scenario.areas and drone.camera_fov_deg:
         low_m = max(
             low_m, math.ceil(swath_m / 2 / math.tan(math.radians(drone.camera_fov_deg / 2)))

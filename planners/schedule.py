@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from planners.errors import PlanningError
@@ -35,6 +35,34 @@ def schedule(problem: Problem, routes: Sequence[Route]) -> list[Sortie]:
         if not problem.scenario.ideal:
             start_s = _first_clear_s(problem, route, track, start_s, launched)
         launched.append((_sortie(problem, flyer, route, course, start_s), track))
+    order = {drone.id: place for place, drone in enumerate(problem.scenario.drones)}
+    return sorted((sortie for sortie, _ in launched), key=lambda s: (s.round, order[s.drone]))
+
+
+def schedule_hops(problem: Problem, hops: Mapping[str, Sequence[Course]]) -> list[Sortie]:
+    """For drones that go from charger to charger at their own pace: the first ready goes first."""
+    flyers = {flyer.drone.id: flyer for flyer in problem.flyers}
+    launched = [(sortie, forecast(problem.site, sortie).track) for sortie in problem.committed]
+    last = {sortie.drone: sortie for sortie in problem.committed}
+    left = {name: list(courses) for name, courses in hops.items() if courses}
+
+    def ready_s(name: str) -> float:
+        if (sortie := last.get(name)) is None:
+            return 0.0
+        turnaround_s = flyers[name].drone.turnaround_s(sortie.duration_s)
+        return sortie.start_s + sortie.duration_s + turnaround_s
+
+    while left:
+        name = min(left, key=lambda name: (ready_s(name), -flyers[name].berth.altitude_m))
+        flyer, course, start_s = flyers[name], left[name].pop(0), ready_s(name)
+        route = Route(name, last[name].round + 1 if name in last else 1, ())
+        track = Track.of(course.points, flyer.berth.altitude_m, course.timeline)
+        if not problem.scenario.ideal:
+            start_s = _first_clear_s(problem, route, track, start_s, launched)
+        last[name] = _sortie(problem, flyer, route, course, start_s)
+        launched.append((last[name], track))
+        if not left[name]:
+            del left[name]
     order = {drone.id: place for place, drone in enumerate(problem.scenario.drones)}
     return sorted((sortie for sortie, _ in launched), key=lambda s: (s.round, order[s.drone]))
 

@@ -35,7 +35,9 @@ def way_home(plan: Plan, sortie: Sortie, place: Position) -> list[tuple[Position
     scenario = plan.scenario.replace(drones=settled_drones(plan))
     site = Site(scenario)
     drone, pad = scenario.drone(sortie.drone), site.frame.xy(sortie.path[-1])
-    closed = shapely.union_all([site.closed, Layout(site).columns(drone)])
+    pads = {(s.drone, s.path[-1].lat, s.path[-1].lon): s for s in plan.sorties}.values()
+    stations = [(s.drone, site.frame.xy(s.path[-1])) for s in pads if scenario.job.kind == "survey"]
+    closed = shapely.union_all([site.closed, Layout(site).columns(drone, stations)])
     router = Router(closed)
     unbounded = drone.replace(radio_range_m=None)  # however far it strayed, it has to come back
     flyer = Flyer(unbounded, site, Berth(sortie.altitude_m, pad, pad), router)
@@ -55,7 +57,7 @@ def settled_drones(plan: Plan, landed: Collection[str] = ()) -> list[Drone]:
         berth, own = berths[drone.id], plan.sorties_of(drone.id)
         pad, landing_pad = berth.pad, berth.landing_pad
         if own:
-            pad, landing_pad = site.frame.xy(own[0].path[0]), site.frame.xy(own[0].path[-1])
+            pad, landing_pad = site.frame.xy(own[0].path[0]), site.frame.xy(own[-1].path[-1])
         changes: dict[str, Any] = {}
         if drone.id in landed:
             changes["base"], pad = drone.landing_base, landing_pad

@@ -1,5 +1,11 @@
-"""The survey job."""
+"""The survey job: image whole areas soonest, with the fewest charging stations."""
 
 from planners.registry import Planner
+from planners.survey.front import cardinality, coverage, front_of, hypervolume, hypervolumes, knee
+from planners.survey.methods import ALGORITHMS
+from planners.survey.replanning import replan_survey
+from planners.survey.surveying import plan_survey
 
-PLANNER: Planner | None = None
+__all__ = ["PLANNER", "cardinality", "coverage", "front_of", "hypervolume", "hypervolumes", "knee"]
+
+PLANNER = Planner(ALGORITHMS, plan_survey, replan_survey)

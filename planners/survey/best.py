@@ -1,0 +1,193 @@
+"""`best`: one annealing for each number of stations, again and again, each feeding the next."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from planners.problem import Search
+from planners.survey import reach
+from planners.survey.annealer import Annealer, Draft, P
+from planners.survey.drafts import dealt, refitted
+from planners.survey.front import Outcome, nondominated, pair_of
+from planners.survey.network import Network, Point
+
+HOT, COLD = P("hot", 0.06), P("cold", 0.002)  # as shares of the time that one row takes
+FIRST_MOVES_PER_ROW, MOST_MOVES_PER_ROW = 30, P("most", 1500)
+EVERY_COUNT, COUNT_GROWTH = 8, 1.25  # above the fewest; then the counts that are tried thin out
+WORTH_MORE = 0.003  # the gain over the last two counts that makes a further one worth a try
+PATIENCE_SWEEPS = 6  # without a gain, and one more for each row
+FEWER_TRIES = 12
+ADD_TRIES = 24
+
+
+def best(
+    net: Network,
+    search: Search,
+    improved: Callable[[Sequence[Point], float], None],
+    warm: Sequence[Sequence[int]] = (),
+) -> Outcome:
+    """`warm` is an order of rows for each drone to start from; it may leave rows out."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with ThreadPoolExecutor(cores or 1, "survey") as pool:
+        return Outcome(_Run(net, search, pool).search(improved, warm))
+
+
+class _Run:
+    def __init__(self, net: Network, search: Search, pool: ThreadPoolExecutor) -> None:
+        self._net, self._search, self._pool = net, search, pool
+        self._annealer = Annealer(net, search)
+        self._chance = np.random.default_rng(search.seed % 2**64)
+        self._drafts: dict[int, Draft] = {}  # the best by the number of stations used
+        self._points: dict[int, Point] = {}
+        self._moves = 0
+
+    def search(
+        self, improved: Callable[[Sequence[Point], float], None], warm: Sequence[Sequence[int]]
+    ) -> list[Point]:
+        net, search = self._net, self._search
+        if (fewest := self._fewest_stations()) is None:
+            return []
+        moves = FIRST_MOVES_PER_ROW * max(net.rows, 10)
+        gaps_m = self._annealer.gaps_m
+        starts = [dealt(net, gaps_m, fewest, self._chance) for _ in range(2)]
+        starts += [refitted(net, gaps_m, Draft((), warm), fewest)] if warm else []
+        self._cool_all([(start, 1.0) for start in starts], moves)
+        if not self._drafts:
+            return []
+        improved(self._front(), self._spent)
+        idle = 0
+        while not self._is_over() and idle < PATIENCE_SWEEPS + net.rows:
+            began, before = self._spent, self._front()
+            self._try_fewer(moves)
+            counts = self._counts()
+            # Every other count at a time, so that each can build on its neighbours' news.
+            for half in counts[1::2], counts[::2]:
+                self._cool_all([self._start(count) for count in half], moves)
+            idle += 1
+            if self._front() != before:
+                idle = 0
+                improved(self._front(), self._spent)
+            affordable = (1 - self._spent) / max(self._spent - began, 1e-9) / 2
+            growth = float(np.clip(affordable, 0.5, 2.5 if search.iterations is None else 2))
+            moves = int(np.clip(moves * growth, 100, MOST_MOVES_PER_ROW * max(net.rows, 1)))
+        return self._front()
+
+    @property
+    def _spent(self) -> float:
+        search = self._search
+        return self._moves / search.iterations if search.iterations else search.spent
+
+    def _is_over(self) -> bool:
+        return self._search.cancelled or self._spent >= 1
+
+    def _front(self) -> list[Point]:
+        return nondominated(self._points.values(), pair_of)
+
+    def _fewest_stations(self) -> reach.Stations | None:
+        net = self._net
+        stations = reach.complete(net, (), len(net.sites), self._chance)
+        if stations is None:
+            return None
+        stations = reach.pruned(net, stations)
+        while len(stations) > net.most_stations:
+            self._search.report("Looking for fewer stations", self._spent)
+            stations = reach.vary(net, stations, len(stations) - 1, self._chance, 20 * FEWER_TRIES)
+            if stations is None:
+                return None
+        return stations
+
+    def _try_fewer(self, moves: int) -> None:
+        net, fewest = self._net, min(self._drafts)
+        if fewest > 1:
+            draft = self._drafts[fewest]
+            tries = max(FEWER_TRIES // fewest, 2)
+            stations = reach.vary(net, draft.stations, fewest - 1, self._chance, tries)
+        else:
+            draft, stations = (
+                self._drafts[fewest],
+                () if fewest and reach.suffices(net, ()) else None,
+            )
+        if stations is not None:
+            self._cool_all([(refitted(net, self._annealer.gaps_m, draft, stations), 1.0)], moves)
+
+    def _counts(self) -> list[int]:
+        """Every count just above the fewest, and beyond those as many as still bring a gain."""
+        fewest = min(self._drafts)
+        counts = [fewest]
+        while counts[-1] < self._net.most_stations:
+            last, step = counts[-1], 1
+            if last - fewest >= EVERY_COUNT:
+                step = math.ceil((last - fewest) * (COUNT_GROWTH - 1))
+            if last - fewest >= min(EVERY_COUNT, self._net.rows):
+                earlier, latest = self._up_to(counts[max(len(counts) - 3, 0)]), self._up_to(last)
+                if latest.longest_s > earlier.longest_s * (1 - WORTH_MORE):
+                    break
+            counts.append(min(last + step, self._net.most_stations))
+        return counts
+
+    def _up_to(self, count: int) -> Draft:
+        within = (draft for used, draft in self._drafts.items() if used <= count)
+        return min(within, key=lambda draft: draft.longest_s)
+
+    def _start(self, count: int) -> tuple[Draft, float]:
+        """A draft with this many stations, and how hot to anneal it."""
+        net, chance, gaps_m = self._net, self._chance, self._annealer.gaps_m
+        draft, draw = self._up_to(count), chance.random()
+        above = [used for used in self._drafts if used > count]
+        if draw < 0.25 and above:
+            draft = self._fewer(self._drafts[min(above)], count) or draft
+        elif draw < 0.45 and count > min(self._drafts):
+            draft = self._up_to(count - 1)
+        elif draw < 0.7 and count:
+            stations = reach.vary(net, draft.stations, count, chance, 2)
+            draft = draft if stations is None else refitted(net, gaps_m, draft, stations)
+        while len(draft.stations) < count:
+            free = np.setdiff1d(net.sites, draft.stations)
+            tried = chance.permutation(free)[: max(ADD_TRIES // (count - len(draft.stations)), 2)]
+            more = [Draft((*draft.stations, int(site)), draft.orders) for site in tried]
+            draft = min(map(self._costed, more), key=lambda draft: draft.longest_s)
+        return draft, float(chance.choice([0.3, 1.0]))
+
+    def _fewer(self, draft: Draft, count: int) -> Draft | None:
+        """Close the stations that are missed least."""
+        while len(draft.stations) > count:
+            sets = [tuple(s for s in draft.stations if s != gone) for gone in draft.stations]
+            options = [self._costed(Draft(rest, draft.orders)) for rest in sets]
+            draft = min(options, key=lambda d: d.longest_s * self._chance.uniform(1, 1.05))
+            if draft.longest_s == math.inf:
+                return None
+        return draft
+
+    def _costed(self, draft: Draft) -> Draft:
+        return self._annealer.cool(draft, 0, (1.0, 1.0), 0, lambda: True)
+
+    def _cool_all(self, starts: Sequence[tuple[Draft, float]], moves: int) -> None:
+        net, search = self._net, self._search
+        known_s = min((draft.longest_s for draft in self._drafts.values()), default=math.inf)
+
+        def stopped() -> bool:
+            return search.cancelled or search.spent >= 1
+
+        def cool(start: tuple[Draft, float], seed: int) -> tuple[Draft, Point | None]:
+            draft, heat = start
+            longest_s = min(self._costed(draft).longest_s, 2 * known_s, 1e12)
+            row_s = max(longest_s, 1.0) * min(net.drones / max(net.rows, 1), 1)
+            draft = self._annealer.cool(
+                draft, moves, (heat * HOT * row_s, COLD * row_s), seed, stopped
+            )
+            return draft, self._annealer.point(draft) if draft.longest_s < math.inf else None
+
+        seeds = self._chance.integers(2**63, size=len(starts)).tolist()
+        for draft, point in self._pool.map(cool, starts, seeds):
+            self._moves += moves
+            if point is None:
+                continue
+            used = len(point.stations)
+            if used not in self._drafts or draft.longest_s < self._drafts[used].longest_s:
+                self._drafts[used] = Draft(point.stations, draft.orders, draft.longest_s)
+                self._points[used] = point

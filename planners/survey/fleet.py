@@ -1,0 +1,122 @@
+"""The drones of a survey: where each starts and stands, and what a row or a leg costs it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from planners.errors import InputError, PlanningError
+from planners.flyer import Flyer
+from planners.frame import Floats
+from planners.itemising import FIXED_ITEMS
+from planners.jobs import SurveyJob
+from planners.problem import Problem
+from planners.router import Router
+from planners.scenario import PAD_RANGE_M
+from planners.survey.rows import Row
+
+HALT_S = 1.0  # the shortest hold that makes an autopilot stop at a waypoint
+TIME, ENERGY, ITEMS = range(3)  # the last axis of every table of costs
+
+
+class Fleet:
+    """Its flyers keep out of no-fly zones only: columns depend on the stations that are chosen.
+
+    Drones that are `away` stand at a station, and fly home even if they get no row.
+    """
+
+    def __init__(self, problem: Problem, away: Collection[str] = ()) -> None:
+        site, scenario = problem.site, problem.scenario
+        assert isinstance(scenario.job, SurveyJob)
+        self.problem, self.site, self.job, self.away = problem, site, scenario.job, away
+        self.router = Router(site.closed)
+        self.bases = site.frame.xys(scenario.bases)
+        self.base_ids = [base.id for base in scenario.bases]
+        self._require_known_names()
+        self.flyers = []
+        for flyer in problem.flyers:
+            drone = flyer.drone
+            if flyer.fixed_wh >= drone.usable_wh:
+                problem.notes.append(f"{drone.id} has too small a battery to take off and land.")
+                continue
+            # A flyer measures the radio's range from its drone's base.
+            radio = drone.replace(base=self.job.radio_bases.get(drone.id, drone.base))
+            self.flyers.append(Flyer(radio, site, flyer.berth, self.router))
+        if not self.flyers:
+            raise PlanningError("No drone has the battery to take off and land.")
+        self.drones = [scenario.drone(flyer.drone.id) for flyer in self.flyers]
+        self.pads = {
+            (pad.drone, self.base_ids.index(pad.base)): site.frame.xy(pad) for pad in self.job.pads
+        }
+        for drone in scenario.drones:
+            berth = problem.layout.berths[drone.id]
+            self.pads[drone.id, self.base_ids.index(drone.landing_base)] = berth.landing_pad
+            self.pads[drone.id, self.base_ids.index(drone.base)] = berth.pad
+        # Pads at stations are laid out after the search, which allows for the way to them.
+        reach_m = problem.layout.pad_spacing_m * (1 + len(self.flyers) ** 0.5)
+        self.pad_reach_m = 0.0 if scenario.ideal else min(reach_m, PAD_RANGE_M)
+        self._passes: dict[Row, tuple[Floats, Floats]] = {}
+
+    def budgets(self) -> Floats:
+        """For each drone, the energy and the mission items that one hop has for its path."""
+        return np.array(
+            [(f.drone.usable_wh - f.fixed_wh, f.most_items - FIXED_ITEMS) for f in self.flyers]
+        )
+
+    def start(self, index: int) -> tuple[int, float]:
+        """The base that the drone's next hop leaves from, and the route that it has behind it."""
+        drone = self.drones[index]
+        for sortie in self.problem.committed:
+            if sortie.drone == drone.id:
+                gaps_m = np.linalg.norm(self.bases - self.site.frame.xy(sortie.path[-1]), axis=1)
+                own = [base for name, base in self.pads if name == drone.id]
+                pad = self.site.frame.xy(sortie.path[-1])
+                base = min(own, key=lambda b: (np.hypot(*self.pads[drone.id, b] - pad), gaps_m[b]))
+                return base, sortie.duration_s + drone.turnaround_s(sortie.duration_s)
+        return self.base_ids.index(drone.base), 0.0
+
+    def passes(self, rows: Sequence[Row]) -> tuple[Floats, Floats]:
+        """By drone and by the end entered: the row's cost, and its first and last move."""
+        if new := [row for row in rows if row not in self._passes]:
+            both = [one for row in new for one in (row, row.reversed())]
+            found = [_fly(flyer, both) for flyer in self.flyers]
+            costs, moves = (np.array(part) for part in zip(*found, strict=True))
+            for n, row in enumerate(new):
+                self._passes[row] = costs[:, 2 * n : 2 * n + 2], moves[:, 2 * n : 2 * n + 2]
+        count = len(self.flyers)
+        return (
+            np.concatenate([np.zeros((count, 0, 3)), *(self._passes[r][0] for r in rows)], axis=1),
+            np.concatenate([np.zeros((count, 0, 2, 3)), *(self._passes[r][1] for r in rows)], 1),
+        )
+
+    def _require_known_names(self) -> None:
+        drones = self.problem.scenario.sysids
+        named = [("pads", pad.drone, pad.base) for pad in self.job.pads]
+        named += [("radio_bases", *pair) for pair in self.job.radio_bases.items()]
+        for key, drone, base in named:
+            if drone not in drones:
+                raise InputError(f"job.{key}: unknown drone {drone!r}")
+            if base not in self.base_ids:
+                raise InputError(f"job.{key}: unknown base {base!r}")
+
+
+def _fly(flyer: Flyer, rows: Sequence[Row]) -> tuple[Floats, Floats]:
+    """An end where the drone halts has no move, since no corner is cut there."""
+    counts = np.array([len(row.points) - 1 for row in rows])
+    owner, lasts = np.repeat(np.arange(len(rows)), counts), np.cumsum(counts) - 1
+    legs = flyer.legs(
+        np.vstack([row.points[:-1] for row in rows]), np.vstack([row.points[1:] for row in rows])
+    )
+    costs = np.column_stack([legs.time_s, legs.energy_wh, legs.waypoints])
+    corners = flyer.model.turns(legs.last_move[:-1], legs.first_move[1:], 0.0)
+    costs[:-1, :ITEMS] += np.column_stack(corners) * (owner[:-1] == owner[1:])[:, None]
+    totals = np.column_stack([np.bincount(owner, column) for column in costs.T]).astype(float)
+    totals[:, ITEMS] += 2 * flyer.drone.camera
+    halts, rest = np.array([row.halts for row in rows]), np.zeros((1, 3))
+    if flyer.model.takeoff().time_s:  # ideal physics has no corners to cut
+        totals[:, :ITEMS] += halts.sum(axis=1)[:, None] * np.ravel(
+            flyer.model.turns(rest, rest, HALT_S)
+        )
+    moves = np.stack([legs.first_move[lasts - counts + 1], legs.last_move[lasts]], axis=1)
+    return totals, moves * ~halts[:, :, None]
