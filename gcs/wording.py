@@ -19,6 +19,7 @@ _NOUNS: dict[ActionName, str] = {
     "survey": "leg",
     "watch": "post",
 }
+MOST_LISTED = 20
 SORTIE_COLUMNS = "Drone", "Round", "Work", "Start", "Time", "Height", "Battery"
 
 
@@ -81,6 +82,20 @@ def plan_headline(plan: Plan) -> str:
     }[scenario.job.kind]
     sorties = counted(len(plan.sorties), "sortie")
     return f"{work} in {sorties} over {rounds}, done after {end} ({_method(plan)})."
+
+
+def unserved_lines(plan: Plan) -> list[str]:
+    """One line for each reason. Long lists are cut short; the plan has them whole."""
+    names: dict[str, list[str]] = {}
+    for entry in plan.unserved:
+        names.setdefault(entry.reason, []).append(entry.target)
+    lines = [f"Not served: {', '.join(_few(own))}: {reason}" for reason, own in names.items()]
+    return _few(lines)
+
+
+def _few(entries: list[str]) -> list[str]:
+    more = len(entries) - MOST_LISTED
+    return entries[:MOST_LISTED] + [f"and {more} more"] * (more > 0)
 
 
 def choice_lines(plan: Plan) -> list[str]:

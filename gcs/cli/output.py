@@ -16,8 +16,6 @@ import typer
 if TYPE_CHECKING:
     from planners import Plan, Progress
 
-MOST_UNSERVED_SHOWN = 20
-
 
 def say(text: str) -> None:
     print(_harmless(text))
@@ -103,7 +101,14 @@ def print_plan(plan: Plan) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from gcs.wording import SORTIE_COLUMNS, choice_lines, height_frame, plan_headline, sortie_row
+    from gcs.wording import (
+        SORTIE_COLUMNS,
+        choice_lines,
+        height_frame,
+        plan_headline,
+        sortie_row,
+        unserved_lines,
+    )
 
     table = Table(*SORTIE_COLUMNS, box=None, pad_edge=False)
     for column in table.columns[1:]:
@@ -114,10 +119,8 @@ def print_plan(plan: Plan) -> None:
     say(plan_headline(plan))
     if plan.alternatives:
         say(f"Choices: {'; '.join(choice_lines(plan))}")
-    for entry in plan.unserved[:MOST_UNSERVED_SHOWN]:
-        say(f"Not served: {entry.target}: {entry.reason}")
-    if (more := len(plan.unserved) - MOST_UNSERVED_SHOWN) > 0:
-        say(f"Not served: {more} more, listed in the plan")
+    for line in unserved_lines(plan):
+        say(line)
     if plan.scenario.ideal:  # otherwise a note says it
         say(f"Heights are {height_frame(plan)}.")
     for note in plan.notes:

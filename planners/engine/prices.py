@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import json
-import os
-
 import numpy as np
 
 from planners.engine.arrays import World
 from planners.engine.ledger import Entry
 from planners.work import Work
 
-P = json.loads(os.environ.get("TUNE", "{}")).get
-PRICE_SHARE = P("price", 0.4)
-FLOOR = P("floor", 0.3)
+PRICE_SHARE = 0.12  # of the value that an average watt-hour brings; more would shun dear visits
+FLOOR = 0.1  # energy in the last round is worth this share of the step to the next
 TIE_SHARE = 1e-4
 EARLY_SHARE = 0.01
-MUST_OVER_VALUE = P("must", 2.0)
-HURRY_HEAT = P("hurry", 0.3)
+MUST_OVER_VALUE = 2.0
+HURRY_HEAT = 0.1
 
 
 class Prices:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import json
 import os
 import threading
 import time
@@ -24,13 +23,11 @@ from planners.problem import Route, Search
 from planners.reasons import impossible
 from planners.work import Work
 
-P = json.loads(os.environ.get("TUNE", "{}")).get
-
-EPOCH_S = P("epoch", 0.05)
-REPEATABLE_WORKERS, REPEATABLE_EPOCH = P("workers", 4), 500
-HOT, COLD, REHEAT = P("hot", 0.5), P("cold", 0.01), P("reheat", 0.5)
-CYCLE_PER_VISIT = P("cycle", 1000)  # iterations
-SHARED_FROM_VISITS = P("shared", 400)
+EPOCH_S = 0.05
+REPEATABLE_WORKERS, REPEATABLE_EPOCH = 4, 500
+HOT, COLD, REHEAT = 1.8, 0.04, 0.5  # temperatures, in what an average visit gains
+CYCLE_PER_VISIT = 1000  # iterations
+SHARED_FROM_VISITS = 400  # from here on the workers divide one solution between them
 HURRY_SHARE, HURRY_PER_VISIT = 0.1, 300
 PATIENCE_PER_PAIR = 600  # iterations without a gain, for each pair of visits
 FEW_LEFT = 50
@@ -191,18 +188,6 @@ class _Run:
             self._join(parts)
         for worker in workers[:1] if self._shared else workers:
             self._offer(worker.best)
-        if not self._shared and self._chance.random() < P("select", 0):
-            ranked = sorted(
-                workers,
-                key=lambda w: (
-                    w.run["must"][0],
-                    w.run["value"][0]
-                    - (w.routes["price"] * w.routes["energy_wh"] * (w.routes["count"] > 0))[
-                        :count
-                    ].sum(),
-                ),
-            )
-            _copy_links(ranked[-1].nodes, ranked[0].nodes)
 
     def _usable(self, count: int) -> Table:
         return np.array([r for r in range(count) if self._ledger.is_usable(r)], dtype=int)
