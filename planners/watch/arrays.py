@@ -17,6 +17,7 @@ MOST_STAYS = 12  # posts in one sortie
 DRONE, CRAFT, STAYS, HEAD = range(4)  # a row of `routes`; then post, first tick, last tick, ...
 LAUNCH_S, LANDED_S, ENERGY_J = range(3)  # a row of `costs`
 COUNT, BEST_COUNT = range(2)  # in `sizes`
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -27,9 +28,9 @@ def kernel(function: Function) -> Function:
     # Numba notices changes to a function's own file, but not to the kernels that it calls.
     function.__qualname__ += f"_{_fingerprint()}"
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder can be written to
-        return cast(Function, numba.njit(nogil=True)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
 @cache

@@ -63,14 +63,16 @@ def shortlist(
     for stay in range(former[STAYS]):
         posts[listed] = former[HEAD + 3 * stay]
         listed += 1
-    gains = np.zeros((end - begin, listed))
+    gains, sees = np.zeros((end - begin, listed)), np.empty(listed)
     for leg in legs[:open_legs]:
         for index in range(listed):
-            if off_m[leg, posts[index]] <= radius_m:
-                offset = world.cell[leg]
-                for slot in range(max(begin, world.first[leg]), min(end, world.last[leg])):
-                    if watchers[offset + slot] == 0:
-                        gains[slot - begin, index] += weight[offset + slot]
+            sees[index] = off_m[leg, posts[index]] <= radius_m
+        offset = world.cell[leg]
+        for slot in range(max(begin, world.first[leg]), min(end, world.last[leg])):
+            if watchers[offset + slot] == 0:
+                value = weight[offset + slot]
+                for index in range(listed):
+                    gains[slot - begin, index] += value * sees[index]
     return posts[:listed], gains
 
 
