@@ -22,7 +22,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and cache on disk."""
+    """For calls from other kernels only, which spares compiling a way in from Python."""
+    import numba
+
+    compiler = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+    return cast(Function, compiler(function))
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls. It is cached on disk, with all that it calls."""
     import numba
 
     # Numba notices changes to a function's own file, but not to the kernels that it calls.

@@ -11,7 +11,7 @@ from planners.frame import Floats, Ints
 from planners.rules.watch import Span, sightings, uncovered
 from planners.watch.fleet import Fleet
 
-SLOTS_PER_BATTERY = 100
+SLOTS_PER_BATTERY = 80
 MOST_SLOTS = 20_000
 COARSEST = 10  # slots may grow by this much to stay within MOST_SLOTS
 

@@ -19,7 +19,8 @@ def flyable_front(relays: Sequence[Relay]) -> list[tuple[Relay, list[Sortie]]]:
     front: list[tuple[Relay, list[Sortie]]] = []
     failure = Unflyable("There is no relay.")
     for relay in sorted(relays, key=lambda relay: relay.rank):
-        if front and len(relay.shifts) == len(front[-1][0].shifts):
+        last = front[-1][0] if front else None
+        if last and (len(relay.shifts) == len(last.shifts) or relay.energy_wh >= last.energy_wh):
             continue
         try:
             sorties = sorties_of(polished(relay))

@@ -16,6 +16,7 @@ from planners.watch.arrays import (
     STAYS,
     State,
     World,
+    entry,
     kernel,
 )
 from planners.watch.inserting import insert
@@ -23,13 +24,15 @@ from planners.watch.ledger import add, copy_sortie, remove, some_unseen
 
 MOST_TAKEN = 3
 TOKEN_PRICE = 1e-4  # of a second's hover: enough to cut idle time, too little to lose sight
-GROWTH = 0.3  # of an unseen cell's weight at each step, in units of its first weight
-FADE, FADE_EVERY = 0.9, 100
-WIDEST = 0.7
+GROWTH = 0.04  # of an unseen cell's weight at each step, in units of its first weight
+FADE, FADE_CHANCE = 0.97, 0.01
+WIDEST = 0.9
+ELSEWHERE = 0.25  # the share of steps that look away from the gaps
+IN_PAIRS = 0.04  # the share that take out two sorties
 THRIFT_SLACK = 0.01  # of one sortie's energy: how far uphill a step may go
 
 
-@kernel
+@entry
 def cover(world: World, state: State, steps: int, seed: int, put_off: bool) -> None:
     """Look for an unbroken watch on one sortie fewer than the best.
 
@@ -41,7 +44,7 @@ def cover(world: World, state: State, steps: int, seed: int, put_off: bool) -> N
         np.zeros((MOST_TAKEN + 1, state.routes.shape[1]), np.intp),
         np.zeros((MOST_TAKEN, 3)),
     )
-    for step in range(steps):
+    for _ in range(steps):
         leg, slot = some_unseen(world, state)
         if leg < 0:
             _record(world, state, put_off)
@@ -55,26 +58,25 @@ def cover(world: World, state: State, steps: int, seed: int, put_off: bool) -> N
         ):
             _record(world, state, put_off)
             continue
-        if state.sizes[COUNT] and np.random.random() < 0.3:
+        if state.sizes[COUNT] and np.random.random() < ELSEWHERE:
             leg, slot = _somewhere(world)
-        taken = min(1 + int(np.random.random() ** 2 * MOST_TAKEN), state.sizes[COUNT])
+        taken = min(1 + (np.random.random() < IN_PAIRS), state.sizes[COUNT])
         balance = -_take(world, state, leg, slot, taken, routes, costs)
         kept = state.sizes[COUNT]
         for index in range(taken):
             route = routes[index]
-            if index or np.random.random() < 0.5:
-                slot = (route[HEAD + 1] + route[HEAD + 3 * route[STAYS] - 1]) // 2
+            slot = (route[HEAD + 1] + route[HEAD + 3 * route[STAYS] - 1]) // 2
             balance += insert(world, state, leg, slot, route, TOKEN_PRICE, WIDEST)
         if balance < -1e-9:
             _restore(world, state, kept, taken, routes, costs)
         elif state.best_score[0] > 0:
             _record(world, state, put_off)
         if balance <= 1e-9:
-            _reweigh(world, state, step % FADE_EVERY == 0)
+            _reweigh(world, state, np.random.random() < FADE_CHANCE)
     _record(world, state, put_off)
 
 
-@kernel
+@entry
 def economise(world: World, state: State, steps: int, seed: int, limit: int) -> None:
     """Lower the energy on at most `limit` sorties, and lose sight of nothing that is now seen."""
     np.random.seed(seed)
@@ -117,7 +119,7 @@ def _take(
     """Take out sorties that pass near the leg at about that slot; return the weight lost."""
     lost, ticks_s = 0.0, world.ticks_s
     for index in range(count):
-        chosen, least = 0, np.inf
+        chosen, least = state.sizes[COUNT] - 1, np.inf
         for row in range(state.sizes[COUNT]):
             route, luck = state.routes[row], np.random.random() ** 2
             for at in range(HEAD, HEAD + 3 * route[STAYS], 3):
@@ -147,7 +149,7 @@ def _restore(
 
 @kernel
 def _drop_weakest(world: World, state: State, route: Ints, cost: Floats) -> None:
-    weakest, least = 0, np.inf
+    weakest, least = state.sizes[COUNT] - 1, np.inf
     # Going backwards, each sortie is put back among those that have had their turn.
     for row in range(state.sizes[COUNT] - 1, -1, -1):
         copy_sortie(state.routes[row], state.costs[row], route, cost)

@@ -59,22 +59,6 @@ def insert(
 
 
 @kernel
-def adopt(world: World, state: State, former: Ints, price: float) -> None:
-    """Add the best sortie near one of an earlier plan: same drone, height and first slot."""
-    drone, craft, begin = former[DRONE], former[CRAFT], former[HEAD + 1]
-    end = former[HEAD + 3 * former[STAYS] - 1]
-    span = free_span(world, state, drone, world.ticks_s[begin])
-    leg = int(world.off_m[:, former[HEAD]].argmin())
-    posts, gains = shortlist(world, state, craft, begin, end, leg, former)
-    own = len(posts) - former[STAYS]
-    posts, gains = posts[own:], gains[:, own:].copy()
-    route, cost, per_j = np.zeros(len(former), np.intp), np.zeros(3), price / world.hover_w[craft]
-    best_route(world, state, drone, craft, posts, gains, begin, span, per_j, 0.0, route, cost)
-    if route[STAYS] and state.sizes[COUNT] < len(state.routes):
-        add(world, state, route, cost)
-
-
-@kernel
 def _pick_drone(world: World, state: State, at_s: float, former: Ints) -> int:
     """The former drone, or the one with most time to spare among a few that are free."""
     chosen, most_s, compared, count = -1, -np.inf, 0, len(world.ready_s)

@@ -15,6 +15,7 @@ from planners.watch.arrays import (
     STAYS,
     State,
     World,
+    entry,
     kernel,
 )
 
@@ -89,6 +90,21 @@ def free_span(world: World, state: State, drone: int, at_s: float) -> tuple[floa
             else:
                 down_s = min(down_s, launch_s - world.overlap_s)
     return from_s, down_s, again_s
+
+
+@entry
+def put(world: World, state: State, route: Ints, cost: Floats, if_free: bool) -> None:
+    """Add a sortie from outside the search; with `if_free`, only if it fits in and is of use."""
+    drone, launch_s, landed_s = route[DRONE], cost[LAUNCH_S], cost[LANDED_S]
+    from_s, down_s, again_s = free_span(world, state, drone, launch_s)
+    ready_s = landed_s + world.swap_s[drone] + world.recharge_ratio[drone] * (landed_s - launch_s)
+    free = from_s <= launch_s and landed_s <= down_s and ready_s <= again_s
+    for row in range(state.sizes[COUNT]):
+        free = free and abs(state.costs[row, LAUNCH_S] - launch_s) >= world.launch_gap_s
+    if state.sizes[COUNT] < len(state.routes) and (free or not if_free):
+        gained = add(world, state, route, cost)
+        if if_free and gained == 0:
+            remove(world, state, state.sizes[COUNT] - 1)
 
 
 @kernel

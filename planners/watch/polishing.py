@@ -24,7 +24,7 @@ def polished(relay: Relay) -> Relay:
     # Over terrain a footprint's reach depends on where the post is.
     if not relay.movable or fleet.problem.site.ground or not shifts:
         return relay
-    demand, closed = demand_of(fleet), fleet.closed_to_all()
+    demand, closed = demand_of(fleet), fleet.closed_to_all().buffer(0.01)
     for row, shift in enumerate(shifts):
         flyer = fleet.crafts[shift.craft].flyer
         if flyer.changes_base:
@@ -32,7 +32,7 @@ def polished(relay: Relay) -> Relay:
         others_s = np.array([s.launch_s for s in shifts if s is not shift])
         for index in sorted({0, len(shift.stays) - 1}):
             stay = shift.stays[index]
-            room = _room(fleet, demand, shift, stay).difference(closed.buffer(0.01))
+            room = _room(fleet, demand, shift, stay).difference(closed)
             if room.is_empty:
                 continue
             way = shapely.shortest_line(room, shapely.Point(flyer.berth.pad))

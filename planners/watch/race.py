@@ -47,7 +47,7 @@ class Race:
 
         each = math.ceil(self.workers / len(stages))
         walkers = [Walker(s, int(self.rng.integers(2**31))) for s in stages for _ in range(each)]
-        walkers[0].load(self.search, earlier)
+        walkers[0].load(self.search)
         for walker in walkers:
             walker.adopt(earlier)
         return walkers

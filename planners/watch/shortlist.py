@@ -7,8 +7,8 @@ import numpy as np
 from planners.frame import Floats, Ints
 from planners.watch.arrays import HEAD, MOST_STAYS, STAYS, State, World, kernel
 
-MOST_LISTED = 24
-AT_RANDOM = 6  # a post that sees less may still lie on a shorter way
+MOST_LISTED = 3
+AT_RANDOM = 1  # a post that sees less may still lie on a shorter way
 
 
 @kernel

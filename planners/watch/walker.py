@@ -24,8 +24,8 @@ from planners.watch.arrays import (
     empty_state,
 )
 from planners.watch.improving import TOKEN_PRICE, cover, economise
-from planners.watch.inserting import adopt
-from planners.watch.ledger import add
+from planners.watch.adopting import route_of
+from planners.watch.ledger import put
 from planners.watch.relay import Relay, Shift, Stay
 from planners.watch.world import Stage
 
@@ -58,33 +58,16 @@ class Walker:
 
     def adopt(self, sorties: Sequence[Sortie]) -> None:
         """Start from what still holds of these sorties."""
-        fleet, ticks_s = self.stage.fleet, self.world.ticks_s
-        places = {drone.id: place for place, drone in enumerate(fleet.drones)}
         for sortie in sorted(sorties, key=lambda sortie: sortie.start_s):
-            hovers = [point for point in sortie.path if point.hover_s][:MOST_STAYS]
-            if sortie.drone not in places or not hovers:
-                continue
-            drone, half_s = places[sortie.drone], fleet.overlap_s / 2
-            craft = min(
-                fleet.crafts_of[drone],
-                key=lambda c: abs(fleet.crafts[c].flyer.berth.altitude_m - sortie.altitude_m),
-            )
-            posts = cdist(fleet.problem.site.frame.xys(hovers), self.stage.posts).argmin(axis=1)
-            begin = int(np.searchsorted(ticks_s, hovers[0].arrive_s + half_s - SLACK_S))
-            end_s = hovers[-1].arrive_s + hovers[-1].hover_s - half_s
-            end = min(int(np.searchsorted(ticks_s, end_s)), len(ticks_s) - 1)
-            if begin < end:
-                route = np.zeros(HEAD + 3 * MOST_STAYS, dtype=np.intp)
-                stays = [part for post in posts for part in (post, begin, end)]
-                route[: HEAD + len(stays)] = drone, craft, len(posts), *stays
-                adopt(self.world, self._state, route, TOKEN_PRICE)
+            if found := route_of(self.stage, sortie):
+                put(self.world, self._state, *found, True)
 
     def settled(self) -> Walker:
         """A new run from this one's best relay. What that leaves unseen is given up."""
         other = Walker(self.stage, int(self._rng.integers(2**31)))
         mine, state, count = self._state, other._state, self._state.sizes[BEST_COUNT]
         for row in range(count):
-            add(self.world, state, mine.best_routes[row], mine.best_costs[row])
+            put(self.world, state, mine.best_routes[row], mine.best_costs[row], False)
         state.best_routes[:count] = mine.best_routes[:count]
         state.best_costs[:count] = mine.best_costs[:count]
         state.sizes[BEST_COUNT] = count
@@ -110,7 +93,7 @@ class Walker:
             self.stage.fleet, tuple(shifts), energy_wh, flaw + self.conceded, self.stage.hurried
         )
 
-    def load(self, search: Search, earlier: Sequence[Sortie]) -> None:
+    def load(self, search: Search) -> None:
         """Get the kernels ready, outside the search's time. The caller may cancel meanwhile."""
         with search.paused():
             loaded: Future[None] = Future()
@@ -118,7 +101,6 @@ class Walker:
             def load() -> None:
                 try:
                     idle = Walker(self.stage, 0)
-                    idle.adopt(earlier[:1])
                     idle.cover(1, False)
                     idle.settled().economise(0, 0)
                     loaded.set_result(None)
