@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from concurrent.futures import Future, wait
-from threading import Thread
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from planners.plans import Sortie
 from planners.problem import Search
-from planners.rules.watch import SLACK_S
+from planners.watch.adopting import route_of
 from planners.watch.arrays import (
     BEST_COUNT,
     CRAFT,
@@ -19,18 +16,14 @@ from planners.watch.arrays import (
     HEAD,
     LANDED_S,
     LAUNCH_S,
-    MOST_STAYS,
     STAYS,
     empty_state,
 )
-from planners.watch.improving import TOKEN_PRICE, cover, economise
-from planners.watch.adopting import route_of
+from planners.watch.improving import cover, economise
 from planners.watch.ledger import put
 from planners.watch.relay import Relay, Shift, Stay
 from planners.watch.world import Stage
 
-NOTICE_AFTER_S, POLL_S = 1.5, 0.1
-COMPILING = "Compiling the search. This happens once, and takes about 20 seconds."
 MOST_SORTIES = 5000
 
 
@@ -95,21 +88,15 @@ class Walker:
 
     def load(self, search: Search) -> None:
         """Get the kernels ready, outside the search's time. The caller may cancel meanwhile."""
-        with search.paused():
-            loaded: Future[None] = Future()
 
-            def load() -> None:
-                try:
-                    idle = Walker(self.stage, 0)
-                    idle.cover(1, False)
-                    idle.settled().economise(0, 0)
-                    loaded.set_result(None)
-                except Exception as error:
-                    loaded.set_exception(error)
+        def first_calls() -> None:
+            idle = Walker(self.stage, 0)
+            idle.cover(1, False)
+            put(self.world, idle._state, idle._state.routes[0], idle._state.costs[0], True)
+            idle.settled().economise(0, 0)
 
-            Thread(target=load, name="compiling", daemon=True).start()
-            timeout_s = NOTICE_AFTER_S
-            while not wait([loaded], timeout_s).done:
-                search.report(COMPILING, 0.0)
-                timeout_s = POLL_S
-            loaded.result()
+        if not getattr(economise, "signatures", True):
+            with search.paused():
+                from planners.engine.loading import wait_for_kernels
+
+                wait_for_kernels(first_calls, search)

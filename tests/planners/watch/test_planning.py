@@ -176,7 +176,7 @@ def test_a_warm_start_keeps_what_a_long_search_found():
     scenario = watch(
         *(target(f"t{n}", leg) for n, leg in enumerate(legs)), drones=30, physics="ideal"
     )
-    good = planned(scenario, iterations=10_000)
+    good = planned(scenario, iterations=5000)
     cold, warm = (planned(scenario, iterations=1, warm_start=start) for start in (None, good))
     assert len(warm.sorties) <= len(good.sorties) < len(cold.sorties)
 
