@@ -2,29 +2,23 @@
 
 from __future__ import annotations
 
-import json
 import math
-import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, wait
 from dataclasses import dataclass
-from threading import Thread
 
 import numpy as np
 
+from planners.engine.loading import wait_for_kernels
 from planners.frame import Floats, Ints
 from planners.problem import Search
 from planners.survey.annealing import anneal
+from planners.survey.fleet import TIME
 from planners.survey.memory import DRONE, LABEL, MOST_LABELS, RUN, Memory
 from planners.survey.network import Network, Point, Walk
 
-P = json.loads(os.environ.get("TUNE", "{}")).get
-
 NEAR_ROWS = 16
-WEIGHT, SQUEEZE = P("w", 0.3), P("sq", 0.01)
+WEIGHT, SQUEEZE = 0.2, 0.02
 LEAST_STEPS, MOST_WORK_PER_STEP = 20, 100_000  # moves times rows on a route
-NOTICE_AFTER_S, POLL_S = 1.5, 0.1
-COMPILING = "Compiling the survey search. This happens once, and takes about 10 seconds."
 
 
 @dataclass(frozen=True)
@@ -39,7 +33,7 @@ class Draft:
 class Annealer:
     """Safe to share between threads: every call has memory of its own."""
 
-    def __init__(self, net: Network, search: Search) -> None:
+    def __init__(self, net: Network) -> None:
         self._net = net
         self._drones = np.zeros(net.drones, DRONE)
         for name, values in (
@@ -50,6 +44,7 @@ class Annealer:
             ("start", net.starts - net.bases[0]),
             ("home", net.homes - net.bases[0]),
             ("must_fly", net.must_fly),
+            ("pace", _paces(net)),
         ):
             self._drones[name] = values
         ends = net.xy[: 2 * net.rows]
@@ -58,7 +53,6 @@ class Annealer:
         )
         self._near_rows = np.ascontiguousarray(_nearest(self.gaps_m)[:, :NEAR_ROWS])
         self._near_sites = net.bases[-1] + 1 + _nearest(_distances_m(net.xy[net.sites]))
-        self._load(search)
 
     def cool(
         self,
@@ -142,23 +136,43 @@ class Annealer:
         run["weight"], run["squeeze"] = WEIGHT, SQUEEZE
         return memory
 
-    def _load(self, search: Search) -> None:
-        """From the disk cache, or by compiling. That time is not the search's, and can be cut."""
-        with search.paused():
-            loaded: Future[float] = Future()
 
-            def load() -> None:
-                try:
-                    loaded.set_result(anneal(self._memory(Draft((), ())), 0, 1.0, -1))
-                except Exception as error:
-                    loaded.set_exception(error)
+def load_kernels(search: Search) -> None:
+    """The time that this takes is not the search's. The caller may cancel meanwhile."""
+    with search.paused():
+        wait_for_kernels(_first_call, search)
 
-            Thread(target=load, name="compiling", daemon=True).start()
-            timeout_s = NOTICE_AFTER_S
-            while not wait([loaded], timeout_s).done:
-                search.report(COMPILING, 0.0)
-                timeout_s = POLL_S
-            loaded.result()
+
+def _first_call() -> None:
+    """On an empty network, which has the types of any other."""
+    one, none = np.zeros(1), np.zeros(0, np.intp)
+    base = np.zeros(1, np.intp)
+    net = Network(
+        xy=np.zeros((1, 2)),
+        lengths_m=np.zeros(0),
+        bases=base,
+        sites=none,
+        legs=np.zeros((1, 1, 1, 3), np.float32),
+        passes=np.zeros((1, 0, 3)),
+        budgets=np.ones((1, 2)),
+        hop_s=one,
+        starts=base,
+        homes=base,
+        behind_s=one,
+        must_fly=one > 0,
+        ratios=one,
+        models=base,
+        most_stations=0,
+    )
+    Annealer(net).walk(0, (), ())
+
+
+def _paces(net: Network) -> Floats:
+    """How much of the rows each drone does in a second, against the fleet's mean."""
+    rows_s = net.passes[:, ::2, TIME]
+    flown = np.isfinite(rows_s)
+    paces = (1 + (flown * net.lengths_m).sum(axis=1)) / (1 + np.where(flown, rows_s, 0).sum(axis=1))
+    return np.asarray(paces / paces.mean())
 
 
 def _distances_m(xy: Floats) -> Floats:

@@ -1,7 +1,8 @@
 """Simulated annealing over the order of rows and the places of a fixed number of stations.
 
 The longest route alone would leave the other drones without a lead. So each route is priced by
-what it exceeds a target just under the best longest route, plus a little for its whole time.
+what it exceeds a target just under the best longest route, plus a little for the work that
+its drone could have done in its whole time.
 """
 
 from __future__ import annotations
@@ -47,15 +48,17 @@ def anneal(memory: Memory, moves: int, temperature_s: float, only: int) -> float
 
 
 @inlined
-def _price(memory: Memory, time_s: float) -> float:
+def _price(memory: Memory, k: int, time_s: float) -> float:
     run = memory.run[0]
-    return float(run.weight * time_s + max(time_s - run.target_s, 0.0))
+    return float(run.weight * memory.drones[k].pace * time_s + max(time_s - run.target_s, 0.0))
 
 
 @inlined
-def _affordable_s(memory: Memory, price: float) -> float:
+def _affordable_s(memory: Memory, k: int, price: float) -> float:
+    """The inverse of `_price`."""
     run = memory.run[0]
-    return float(min(price / run.weight, (price + run.target_s) / (1 + run.weight)))
+    weight = run.weight * memory.drones[k].pace
+    return float(min(price / weight, (price + run.target_s) / (1 + weight)))
 
 
 @inlined
@@ -65,20 +68,20 @@ def _move_rows(memory: Memory, slack_s: float) -> bool:
     if a < 0:
         return False
     slot, times = len(memory.drones), memory.times
-    allowed, other = _price(memory, times[0, a]) + slack_s, 0.0
+    allowed, other = _price(memory, a, times[0, a]) + slack_s, 0.0
     if b != a:
-        allowed += _price(memory, times[0, b])
-        other = _price(memory, floor_s(memory, b, slot + 1))
-    least = _price(memory, floor_s(memory, a, slot))
+        allowed += _price(memory, b, times[0, b])
+        other = _price(memory, b, floor_s(memory, b, slot + 1))
+    least = _price(memory, a, floor_s(memory, a, slot))
     if least + other > allowed:
         return False
     # The drone that gains rows is the likelier to fail.
     if b != a:
-        times[1, b] = place_stops(memory, b, slot + 1, _affordable_s(memory, allowed - least))
+        times[1, b] = place_stops(memory, b, slot + 1, _affordable_s(memory, b, allowed - least))
         if times[1, b] == np.inf:
             return False
-        allowed -= _price(memory, times[1, b])
-    times[1, a] = place_stops(memory, a, slot, _affordable_s(memory, allowed))
+        allowed -= _price(memory, b, times[1, b])
+    times[1, a] = place_stops(memory, a, slot, _affordable_s(memory, a, allowed))
     if times[1, a] == np.inf:
         return False
     times[0, a], times[0, b] = times[1, a], times[1, b]
@@ -103,14 +106,14 @@ def _move_station(memory: Memory, slack_s: float) -> bool:
     allowed = slack_s
     for k in range(len(memory.drones)):
         times[1, k] = floor_s(memory, k, k)
-        allowed += _price(memory, times[0, k]) - _price(memory, times[1, k])
+        allowed += _price(memory, k, times[0, k]) - _price(memory, k, times[1, k])
     for k in range(len(memory.drones)):
-        allowed += _price(memory, times[1, k])
-        times[1, k] = place_stops(memory, k, k, _affordable_s(memory, allowed))
+        allowed += _price(memory, k, times[1, k])
+        times[1, k] = place_stops(memory, k, k, _affordable_s(memory, k, allowed))
         if times[1, k] == np.inf:
             chargers[index], run.side = old, 1 - run.side
             return False
-        allowed -= _price(memory, times[1, k])
+        allowed -= _price(memory, k, times[1, k])
     for k in range(len(memory.drones)):
         times[0, k] = times[1, k]
     return True

@@ -11,15 +11,17 @@ import numpy as np
 
 from planners.problem import Search
 from planners.survey import reach
-from planners.survey.annealer import Annealer, Draft, P
+from planners.survey.annealer import Annealer, Draft, load_kernels
 from planners.survey.drafts import dealt, refitted
 from planners.survey.front import Outcome, nondominated, pair_of
 from planners.survey.network import Network, Point
 
-HOT, COLD = P("hot", 0.06), P("cold", 0.002)  # as shares of the time that one row takes
-FIRST_MOVES_PER_ROW, MOST_MOVES_PER_ROW = 30, P("most", 1500)
+HOT, COLD = 0.4, 0.004  # as shares of the time that one row takes
+HEATS = 0.2, 1.0  # of HOT: to refine a draft, or to melt it
+MOST_FIRST_MOVES = 8000  # the first sweep must get through every count
+FIRST_MOVES_PER_ROW, MOST_MOVES_PER_ROW = 300, 1500
 EVERY_COUNT, COUNT_GROWTH = 8, 1.25  # above the fewest; then the counts that are tried thin out
-WORTH_MORE = 0.003  # the gain over the last two counts that makes a further one worth a try
+WORTH_MORE = 0.005  # the gain over the last two counts that makes a further one worth a try
 PATIENCE_SWEEPS = 6  # without a gain, and one more for each row
 FEWER_TRIES = 12
 ADD_TRIES = 24
@@ -32,6 +34,7 @@ def best(
     warm: Sequence[Sequence[int]] = (),
 ) -> Outcome:
     """`warm` is an order of rows for each drone to start from; it may leave rows out."""
+    load_kernels(search)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with ThreadPoolExecutor(cores or 1, "survey") as pool:
         return Outcome(_Run(net, search, pool).search(improved, warm))
@@ -40,7 +43,7 @@ def best(
 class _Run:
     def __init__(self, net: Network, search: Search, pool: ThreadPoolExecutor) -> None:
         self._net, self._search, self._pool = net, search, pool
-        self._annealer = Annealer(net, search)
+        self._annealer = Annealer(net)
         self._chance = np.random.default_rng(search.seed % 2**64)
         self._drafts: dict[int, Draft] = {}  # the best by the number of stations used
         self._points: dict[int, Point] = {}
@@ -52,7 +55,7 @@ class _Run:
         net, search = self._net, self._search
         if (fewest := self._fewest_stations()) is None:
             return []
-        moves = FIRST_MOVES_PER_ROW * max(net.rows, 10)
+        moves = min(FIRST_MOVES_PER_ROW * max(net.rows, 1), MOST_FIRST_MOVES)
         gaps_m = self._annealer.gaps_m
         starts = [dealt(net, gaps_m, fewest, self._chance) for _ in range(2)]
         starts += [refitted(net, gaps_m, Draft((), warm), fewest)] if warm else []
@@ -65,9 +68,10 @@ class _Run:
             began, before = self._spent, self._front()
             self._try_fewer(moves)
             counts = self._counts()
-            # Every other count at a time, so that each can build on its neighbours' news.
-            for half in counts[1::2], counts[::2]:
-                self._cool_all([self._start(count) for count in half], moves)
+            # Every other count at a time, so that each can build on its neighbours' news. The
+            # lowest come round twice: with few stations, much hangs on where they stand.
+            for half in counts[1::2] + counts[:1], counts[::2] + counts[1:2]:
+                self._cool_all([self._start(c) for c in half if not self._is_over()], moves)
             idle += 1
             if self._front() != before:
                 idle = 0
@@ -151,7 +155,7 @@ class _Run:
             tried = chance.permutation(free)[: max(ADD_TRIES // (count - len(draft.stations)), 2)]
             more = [Draft((*draft.stations, int(site)), draft.orders) for site in tried]
             draft = min(map(self._costed, more), key=lambda draft: draft.longest_s)
-        return draft, float(chance.choice([0.3, 1.0]))
+        return draft, float(chance.choice(HEATS))
 
     def _fewer(self, draft: Draft, count: int) -> Draft | None:
         """Close the stations that are missed least."""

@@ -14,7 +14,6 @@ from planners.flight_model import SAME_PLACE_M
 from planners.flyer import Course, Flyer
 from planners.frame import Floats
 from planners.plans import Action, Alternative
-from planners.problem import Search
 from planners.router import Router
 from planners.rules.survey import metrics
 from planners.schedule import schedule_hops
@@ -57,7 +56,7 @@ class Flights:
             from planners.survey.annealer import Annealer
 
             budgets[failed] *= SHRINK
-            tighter = Annealer(replace(net, budgets=budgets), Search())
+            tighter = Annealer(replace(net, budgets=budgets))
             again = [tighter.walk(k, net.rows_of(walks[k]), point.stations) for k in failed]
             if None in again:
                 break

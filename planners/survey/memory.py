@@ -11,7 +11,7 @@ from planners.engine.arrays import Table, inlined
 MOST_LABELS = 64
 
 DRONE = np.dtype(
-    [(name, "f8") for name in ("budget_wh", "most_items", "hop_s", "behind_s")]
+    [(name, "f8") for name in ("budget_wh", "most_items", "hop_s", "behind_s", "pace")]
     + [(name, "i8") for name in ("start", "home", "must_fly")],
     align=True,
 )

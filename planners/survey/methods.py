@@ -1,16 +1,27 @@
-"""The survey's algorithms by name. Their modules are loaded when they are asked for."""
+"""The survey's algorithms by name."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
 from planners.problem import Search
+from planners.survey.emas import emas
+from planners.survey.emnf import emnf
+from planners.survey.emr import emr
 from planners.survey.front import Outcome
 from planners.survey.network import Network, Point
+from planners.survey.opt import opt
+from planners.survey.wem import wem
 
 ALGORITHMS = {
     "best": "Anytime search for the whole front, with charging stops placed exactly",
+    "emr": "Santin's MOVNS, with the solver routing every change",
+    "emas": "Santin's MOVNS, with the solver improving selected changes",
+    "emnf": "Santin's MOVNS, with the solver as a fifth neighbourhood",
+    "wem": "Santin's MOVNS, with the solver for the first solution only",
+    "opt": "The exact front by Santin's two-objective model, for a handful of rows",
 }
+PAPER = {"emr": emr, "emas": emas, "emnf": emnf, "wem": wem, "opt": opt}
 
 
 def run_method(
@@ -20,6 +31,9 @@ def run_method(
     improved: Callable[[Sequence[Point], float], None],
     warm: Sequence[Sequence[int]],
 ) -> Outcome:
+    """Only `best` takes a warm start and reports drafts."""
+    if algorithm in PAPER:
+        return PAPER[algorithm](net, search)
     with search.paused():
         from planners.survey.best import best
     return best(net, search, improved, warm)
