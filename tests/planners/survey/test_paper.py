@@ -1,0 +1,159 @@
+import numpy as np
+import pytest
+
+import planners
+from planners import PlanningError
+from planners.problem import Search
+from planners.survey import (
+    cardinality,
+    coverage,
+    emas,
+    emnf,
+    emr,
+    front_of,
+    hypervolume,
+    hypervolumes,
+    knee,
+    neighbourhoods,
+)
+from planners.survey.clustering import across_m, assign_rows, proximities_m, split_cluster
+from planners.survey.heuristic import build_route
+from planners.survey.neighbourhoods import Workshop
+from planners.survey.opt import exact_front
+from planners.survey.perturbation import open_stations
+from tests.helpers import box, drone, zone
+from tests.planners.survey.cases import brute_front, line, network, quickest_s, ranged, survey, tiny
+
+
+def test_the_worked_example_of_row_assignment():
+    lengths_m = np.repeat([5000.0, 10_000.0, 2500.0], 4)
+    ends = np.array([(500 * n, y) for n, length in enumerate(lengths_m) for y in (0, length)])
+    near = proximities_m(ends)
+
+    def letters(groups):
+        return ["".join(sorted("ABCDEFGHIJKL"[row] for row in group)) for group in groups]
+
+    clusters = assign_rows(lengths_m, near, np.array([1.0, 2.0]))
+    assert letters(clusters) == ["BCDEGH", "AFIJKL"]
+    groups = [letters(split_cluster(rows, near, across_m(ends), 5)) for rows in clusters]
+    assert groups == [["BCD", "EGH"], ["AFI", "JKL"]]
+
+
+@pytest.mark.parametrize(
+    ("seed", "rows", "solver"), [(0, 3, "auto"), (1, 3, "auto"), (2, 2, "highs")]
+)
+def test_the_exact_front_equals_brute_force_with_no_start_given(seed, rows, solver):
+    case, ends = tiny(seed, rows)
+    outcome = exact_front(network(case), Search(60, solver=solver), [])
+    front = [(len(point.stations), point.longest_s) for point in outcome.points]
+    assert np.allclose(front, brute_front(case, ends), rtol=1e-5)
+    assert outcome.proof.optimal
+
+
+def test_opt_gives_a_checked_plan_with_its_proof_in_the_field_too():
+    case = survey(zone("a", box(300, 100, 380, 700)), drones=[drone(battery_wh=45)])
+    plan = planners.plan(case, "opt", 30)
+    assert plan.proof.optimal
+    assert np.allclose(front_of(plan), front_of(planners.plan(case, iterations=20_000)), rtol=0.02)
+
+
+def test_opt_refuses_a_model_that_is_too_large():
+    with pytest.raises(PlanningError, match="Use the method best"):
+        planners.plan(
+            survey(zone("a", box(0, 0, 400, 400)), job={"swath_m": 4}, physics="ideal"), "opt"
+        )
+
+
+@pytest.mark.parametrize("variant", ["emr", "emas", "emnf", "wem"])
+def test_each_variant_comes_near_the_true_front_and_never_beyond(variant):
+    case, ends = tiny(2, rows=2)
+    found, true = front_of(planners.plan(case, variant, 30, iterations=6)), brute_front(case, ends)
+    assert coverage([(count, route_s - 0.01) for count, route_s in true], found) == 1
+    assert found[-1][1] <= 1.1 * true[0][1]
+
+
+def test_two_stages_find_the_quickest_route_of_a_cluster():
+    case, ends = tiny(4, rows=6)
+    net = network(case)
+    shop, stations = Workshop(net, Search(300)), tuple(net.sites[[3, 8]].tolist())
+    walk = shop.exact.route(0, range(6), stations)
+    true_s = quickest_s(case.drones[0], ends, [ends[1][1], ends[4][0]])[63]
+    assert net.route_s(0, walk) == pytest.approx(true_s, rel=1e-5)
+    assert shop.exact.calls == 3
+
+
+def workshop(fleet, orders, stations=()):
+    """Rows 0 and 1 are short, and 2 and 3 long."""
+    areas = [
+        line(f"r{n}", (100 * n + 100, 0), (100 * n + 100, y))
+        for n, y in enumerate([200, 200, 900, 900])
+    ]
+    net = network(survey(*areas, physics="ideal", drones=fleet))
+    shop, sites = Workshop(net, Search(300)), tuple(net.sites[list(stations)].tolist())
+    return shop, net.point(
+        [build_route(shop.linker, k, rows, sites) for k, rows in enumerate(orders)]
+    )
+
+
+def owners(shop, point):
+    return [sorted(shop.net.rows_of(walk)) for walk in point.walks]
+
+
+@pytest.mark.parametrize("variant", [emr, emas, neighbourhoods])
+def test_shift_swap_and_uav_swap_each_shorten_the_longest_route(variant):
+    fleet = [ranged("slow", 9000, 5), ranged("fast", 9000, 20)]
+    shop, point = workshop(fleet, [[0, 2], [1, 3]])
+    for move, sizes in (variant.shift, [1, 3]), (variant.swap, [2, 2]):
+        better = move(shop, point)
+        assert better.longest_s < point.longest_s
+        assert [len(rows) for rows in owners(shop, better)] == sizes
+    shop, point = workshop(fleet, [[2, 3], [0, 1]])
+    swapped = variant.uav_swap(shop, point)
+    assert owners(shop, swapped) == [[0, 1], [2, 3]]
+    assert variant.uav_swap(shop, swapped) is None
+
+
+@pytest.mark.parametrize("variant", [emr, emas, neighbourhoods])
+def test_shutdown_closes_a_spare_station_and_keeps_a_needed_one(variant):
+    shop, _ = workshop([ranged("a", 1600)], [[0]])
+    base, left, right = int(shop.net.bases[0]), *shop.net.sites[[5, 7]].tolist()
+    point = shop.net.point([(base, 0, 3, base, 4, left, 7, base, right, base)])
+    assert len(point.stations) == 2
+    fewer = variant.shutdown(shop, point)
+    assert len(fewer.stations) == 1
+    assert variant.shutdown(shop, fewer) is None
+
+
+def test_the_fifth_neighbourhood_reroutes_and_the_perturbation_opens_only_what_helps():
+    shop, _ = workshop([ranged("a", 2300)], [[0]])
+    base = int(shop.net.bases[0])
+    point = shop.net.point([(base, 0, base, 2, base, 4, base, 6, base)])
+    assert emnf.reroute_each(shop, point).longest_s < point.longest_s
+    opened = [open_stations(shop, point, np.random.default_rng(seed)) for seed in range(8)]
+    assert any(p.stations for p in opened)
+    assert all(p.longest_s < point.longest_s for p in opened if p.stations)
+
+
+def test_the_three_measures_of_a_front():
+    one, other = [(0, 10.0), (1, 6.0), (3, 5.0)], [(1, 7.0), (2, 5.5)]
+    assert hypervolume(one, (4, 12.0)) == 2 + 6 + 6 + 7
+    assert hypervolume(one, (1, 8.0)) == 0
+    assert (coverage(one, other), coverage(other, one)) == (0.5, 0)
+    assert coverage(one, other, [(3, 5.0), (4, 9.0)]) == 0.75
+    assert cardinality(one + other) == 4
+    shares = hypervolumes([one, other])
+    assert 0 < shares[1] < shares[0] < 1
+
+
+@pytest.mark.parametrize(
+    ("front", "index"),
+    [
+        ([(2, 100)], 0),
+        ([(0, 300), (1, 230), (3, 200)], 1),
+        ([(0, 300), (1, 290), (2, 150), (6, 140)], 2),
+        ([(0, 300), (1, 299)], 0),
+        ([(0, 300), (1, 200)], 1),
+    ],
+)
+def test_the_knee(front, index):
+    assert knee(front) == index

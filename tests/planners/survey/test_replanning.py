@@ -1,0 +1,105 @@
+import math
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import planners
+from planners import PlanningError, Position, Situation
+from planners.settling import way_home
+from tests.helpers import at, box, drone, xy, zone
+from tests.planners.survey.cases import choices, imaged, plan_of, tracks
+
+FIELD = box(500, 300, 900, 700)
+
+
+def with_stations(physics="field", **keys):
+    fleet = [drone(name, battery_wh=45, swap_s=30, **keys) for name in "abc"]
+    plan = plan_of(zone("far", FIELD), drones=fleet, physics=physics)
+    return max(choices(plan), key=lambda choice: choice.metrics["stations"])
+
+
+@pytest.fixture(scope="module")
+def plans():
+    return [with_stations(), with_stations("ideal"), with_stations(radio_range_m=1200)]
+
+
+def situation_at(plan, now_s, without=()):
+    over = [s for s in plan.sorties if s.start_s + s.duration_s <= now_s]
+    flying = [s for s in plan.sorties if s.start_s <= now_s and s not in over]
+    landed = {sortie.drone: sortie for sortie in over}
+    return Situation(
+        imaged=imaged(over), flying=flying, landed=landed, without=without, now_s=now_s
+    )
+
+
+def replanned(plan, situation):
+    return planners.replan(plan, situation, time_limit=0.1)
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 2), st.floats(0, 0.5), st.sampled_from([(), ("a",), ("b", "c")]))
+def test_a_replan_at_any_time_finishes_the_area_from_where_the_drones_stand(
+    plans, which, share, without
+):
+    plan = plans[which]
+    last_launch_s = max(s.start_s for s in plan.sorties if imaged([s]))
+    now = situation_at(plan, share * 1.9 * last_launch_s, without)
+    new = replanned(plan, now)
+    assert planners.check(new) == []
+    assert not new.stations
+    done = shapely.union_all(
+        [tracks(new.sorties), *(shapely.LineString([xy(a), xy(b)]) for a, b in now.imaged)]
+    )
+    assert (shapely.Polygon(FIELD) - done.buffer(20.05)).area < 1
+    for one in plan.scenario.drones:
+        own = new.sorties_of(one.id)
+        flying = [s for s in now.flying if s.drone == one.id]
+        if flying:
+            assert [(xy(p), p.do) for p in own[0].path] == [(xy(p), p.do) for p in flying[0].path]
+        elif own and one.id in now.landed:
+            assert math.dist(xy(own[0].path[0]), xy(now.landed[one.id].path[-1])) < 0.01
+        if one.id in without:
+            assert len(own) == len(flying)
+        elif own or one.id in now.landed:
+            assert math.hypot(*xy((own or [now.landed[one.id]])[-1].path[-1])) <= 50
+
+
+def test_a_half_flown_row_is_taken_up_with_overlap_also_by_a_second_replan(plans):
+    plan = plans[0]
+    (start, end), *others = imaged(plan.sorties)
+    a, b = np.array(xy(start)), np.array(xy(end))
+    beside = (b - a)[::-1] * (1, -1) / math.dist(a, b)  # telemetry is never quite on the line
+    half = Position(**at(*a + beside)), Position(**at(*(a + b) / 2 - beside))
+    new = replanned(plan, Situation(imaged=[half, *others]))
+    left = tracks(new.sorties)
+    assert left.length == pytest.approx(math.dist(a, b) / 2 + 18, abs=0.1)
+    assert left.distance(shapely.Point(b)) < 0.01
+    assert tracks(replanned(new, Situation()).sorties).length == pytest.approx(left.length)
+
+
+def test_drones_at_stations_fly_home_when_all_is_imaged(plans):
+    plan = plans[0]
+    away = next(s for s in plan.sorties if math.hypot(*xy(s.path[-1])) > 50)
+    new = replanned(plan, Situation(imaged=imaged(plan.sorties), landed={away.drone: away}))
+    assert {sortie.drone for sortie in new.sorties} == {away.drone}
+    assert not imaged(new.sorties)
+    with pytest.raises(PlanningError, match="Nothing is left"):
+        replanned(plan, Situation(imaged=imaged(plan.sorties)))
+
+
+def test_what_the_remaining_drones_cannot_reach_is_left_out_and_said():
+    fleet = [drone("big", battery_wh=150), drone("small", battery_wh=35)]
+    areas = zone("near", box(50, 50, 130, 200)), zone("far", box(0, 1500, 80, 1700))
+    plan = plan_of(*areas, drones=fleet, job={"max_stations": 0})
+    new = replanned(plan, Situation(without=["big"]))
+    assert tracks(new.sorties).bounds[3] < 300
+    assert any("m of rows are left out" in note for note in new.notes)
+
+
+def test_the_way_home_of_a_hop_ends_at_its_station(plans):
+    away = next(s for s in plans[0].sorties if math.hypot(*xy(s.path[-1])) > 50)
+    way = way_home(plans[0], away, Position(**at(300, 300)))
+    assert math.dist(xy(way[-1][0]), xy(away.path[-1])) < 0.01
