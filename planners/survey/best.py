@@ -18,8 +18,10 @@ from planners.survey.network import Network, Point
 
 HOT, COLD = 0.4, 0.004  # as shares of the time that one row takes
 HEATS = 0.2, 1.0  # of HOT: to refine a draft, or to melt it
-MOST_FIRST_MOVES = 8000  # the first sweep must get through every count
+LEAST_MOVES, MOST_FIRST_MOVES = 100, 8000
+FIRST_SWEEP = 0.2  # of the whole search, at most
 FIRST_MOVES_PER_ROW, MOST_MOVES_PER_ROW = 300, 1500
+MELTING_MOVES_PER_ROW = 200
 EVERY_COUNT, COUNT_GROWTH = 8, 1.25  # above the fewest; then the counts that are tried thin out
 WORTH_MORE = 0.005  # the gain over the last two counts that makes a further one worth a try
 PATIENCE_SWEEPS = 6  # without a gain, and one more for each row
@@ -59,9 +61,13 @@ class _Run:
         gaps_m = self._annealer.gaps_m
         starts = [dealt(net, gaps_m, fewest, self._chance) for _ in range(2)]
         starts += [refitted(net, gaps_m, Draft((), warm), fewest)] if warm else []
+        began = self._spent
         self._cool_all([(start, 1.0) for start in starts], moves)
         if not self._drafts:
             return []
+        # Even on a large case the first sweep must get through every count.
+        sweep = (self._spent - began) / len(starts) * (len(self._counts()) + 2)
+        moves = max(int(moves * min(FIRST_SWEEP / max(sweep, 1e-9), 1)), LEAST_MOVES)
         improved(self._front(), self._spent)
         idle = 0
         while not self._is_over() and idle < PATIENCE_SWEEPS + net.rows:
@@ -78,7 +84,7 @@ class _Run:
                 improved(self._front(), self._spent)
             affordable = (1 - self._spent) / max(self._spent - began, 1e-9) / 2
             growth = float(np.clip(affordable, 0.5, 2.5 if search.iterations is None else 2))
-            moves = int(np.clip(moves * growth, 100, MOST_MOVES_PER_ROW * max(net.rows, 1)))
+            moves = int(np.clip(moves * growth, LEAST_MOVES, MOST_MOVES_PER_ROW * max(net.rows, 1)))
         return self._front()
 
     @property
@@ -179,10 +185,13 @@ class _Run:
 
         def cool(start: tuple[Draft, float], seed: int) -> tuple[Draft, Point | None]:
             draft, heat = start
+            # What is melted needs many moves for each row to set again.
+            heat *= min(moves / (MELTING_MOVES_PER_ROW * max(net.rows, 1)), 1) ** 2
             longest_s = min(self._costed(draft).longest_s, 2 * known_s, 1e12)
             row_s = max(longest_s, 1.0) * min(net.drones / max(net.rows, 1), 1)
+            hot_s = max(heat * HOT, COLD) * row_s
             draft = self._annealer.cool(
-                draft, moves, (heat * HOT * row_s, COLD * row_s), seed, stopped
+                draft, moves, (hot_s, min(hot_s / 10, COLD * row_s)), seed, stopped
             )
             return draft, self._annealer.point(draft) if draft.longest_s < math.inf else None
 

@@ -32,7 +32,7 @@ def link_chargers(memory: Memory, side: int) -> None:
             ferries[side, k, a, a] = 0.0
         for via in range(count):
             for a in range(count):
-                for b in range(count):
+                for b in range(count if ferries[side, k, a, via] < np.inf else 0):
                     time_s = ferries[side, k, a, via] + ferries[side, k, via, b]
                     if time_s < ferries[side, k, a, b]:
                         ferries[side, k, a, b], vias[k, a, b] = time_s, vias[k, a, via]
@@ -110,7 +110,7 @@ def place_stops(memory: Memory, k: int, slot: int, limit_s: float) -> float:
         _land(memory, k, now, row)
     _ferry(memory, k)
     home = charged[READY, drone.home]
-    run.last = home.trail
+    run.last = home.trail if run.tracing else -1
     return float(home.time_s) if home.time_s <= limit_s else np.inf
 
 
@@ -163,7 +163,7 @@ def _land(memory: Memory, k: int, now: int, row: int) -> None:
             leave = 2 * row + 1 - way
             spare_wh = drone.budget_wh - legs[k, leave, node, 1]
             spare_items = drone.most_items - legs[k, leave, node, 2]
-            for index in range(memory.counts[now, way]):
+            for index in range(memory.counts[now, way] if spare_wh >= 0 else 0):
                 label = memory.labels[now, way, index]
                 time_s = label.time_s + legs[k, leave, node, 0]
                 if time_s < best_s and label.used_wh <= spare_wh and label.items <= spare_items:
@@ -176,10 +176,14 @@ def _land(memory: Memory, k: int, now: int, row: int) -> None:
 def _ferry(memory: Memory, k: int) -> None:
     run, charged = memory.run[0], memory.charged
     for c in range(run.chargers):
-        best_s, before = np.inf, -1
-        for a in range(run.chargers):
-            time_s = charged[LANDED, a].time_s + memory.ferries[run.side, k, a, c]
-            if time_s < best_s:
-                best_s, before = time_s, charged[LANDED, a].trail
-        ready = charged[READY, c]
-        ready.time_s, ready.trail = best_s, _note(memory, before, memory.chargers[c])
+        charged[READY, c].time_s = np.inf
+    for a in range(run.chargers):
+        landed_s = charged[LANDED, a].time_s
+        # A charger that is reached sooner by way of another has nothing to pass on.
+        if landed_s < charged[READY, a].time_s:
+            for c in range(run.chargers):
+                ready, time_s = charged[READY, c], landed_s + memory.ferries[run.side, k, a, c]
+                if time_s < ready.time_s:
+                    ready.time_s, ready.trail = time_s, charged[LANDED, a].trail
+    for c in range(run.chargers if run.tracing else 0):
+        charged[READY, c].trail = _note(memory, charged[READY, c].trail, memory.chargers[c])

@@ -6,7 +6,10 @@ the others are estimated on the safe side; `flights` costs what is chosen once m
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 
 from planners.errors import PlanningError
 from planners.flyer import Flyer
@@ -21,8 +24,17 @@ MOST_LEGS = 120_000_000  # 1.4 GB
 # How many legs are followed in full, over the whole fleet.
 EXACT_IN_THE_OPEN, EXACT_AROUND_ZONES, EXACT_OVER_TERRAIN = 200_000, 30_000, 2_000
 SAMPLED_LEGS, SAFE_QUANTILE = 40, 0.9
+LONG_M = 10_000.0  # long enough for any drone to reach its speed
 ROUNDING = 1e-6  # the table of legs has single precision
 PLACE_KEYS = {"id", "base", "landing", "sysid", "pad", "landing_pad", "altitude_m"}
+
+
+class _Ways(NamedTuple):
+    """For each pair of places, what is the same for all drones."""
+
+    length_m: Floats
+    bearing_deg: Ints
+    detour: NDArray[np.bool_]
 
 
 def build_network(
@@ -40,13 +52,15 @@ def build_network(
     needed[:ends, :ends] = links
     one, other = np.nonzero(needed)
     pairs = one, other
-    ways_m = _ways_m(fleet.router, xy, needed)
+    length_m, (east, north) = _ways_m(fleet.router, xy, needed)[pairs], (xy[other] - xy[one]).T
+    bearing_deg = np.degrees(np.arctan2(east, north)).round().astype(int) % 360
+    ways = _Ways(length_m, bearing_deg, length_m > np.hypot(east, north) + 1e-6)
     passes, moves = fleet.passes(rows)
     ratios = np.array([drone.recharge_ratio for drone in fleet.drones])
     legs = np.full((count, len(xy), len(xy), 3), np.inf, dtype=np.float32)
     for index in range(count):
         search.report("Costing the legs", index / count)
-        costs = _legs(fleet, index, xy, pairs, ways_m[pairs], moves[index])
+        costs = _legs(fleet, index, xy, pairs, ways, moves[index])
         costs[:, TIME] *= 1 + ratios[index]
         legs[index][pairs] = costs
     passes[:, :, TIME] *= 1 + ratios[:, None]
@@ -79,7 +93,7 @@ def build_network(
     )
 
 
-def _ways_m(router: Router, xy: Floats, needed: np.typing.NDArray[np.bool_]) -> Floats:
+def _ways_m(router: Router, xy: Floats, needed: NDArray[np.bool_]) -> Floats:
     """The shortest way around closed airspace between any two places."""
     ways_m = np.linalg.norm(xy[:, None] - xy, axis=2)
     if router.core.is_empty:
@@ -99,7 +113,7 @@ def _ways_m(router: Router, xy: Floats, needed: np.typing.NDArray[np.bool_]) -> 
 
 
 def _legs(
-    fleet: Fleet, index: int, xy: Floats, pairs: tuple[Ints, Ints], ways_m: Floats, moves: Floats
+    fleet: Fleet, index: int, xy: Floats, pairs: tuple[Ints, Ints], ways: _Ways, moves: Floats
 ) -> Floats:
     flyer, (one, other), ends = fleet.flyers[index], pairs, len(moves)
     places, loose_m = xy.copy(), np.zeros(len(xy))
@@ -108,10 +122,10 @@ def _legs(
         if name == flyer.drone.id:
             places[ends + base], loose_m[ends + base] = pad, 0.0
     shift_m = loose_m + np.linalg.norm(places - xy, axis=1)
-    costs = _estimate(flyer, xy[other] - xy[one], ways_m, shift_m[one] + shift_m[other])
+    costs = _estimate(flyer, ways, shift_m[one] + shift_m[other])
     if fleet.site.scenario.ideal:
         return costs
-    flyable = np.isfinite(ways_m)
+    flyable = np.isfinite(ways.length_m)
     if flyer.drone.radio_range_m:
         heard = np.array([flyer.in_range(place[None]) for place in places])
         flyable &= heard[one] & heard[other]
@@ -120,32 +134,43 @@ def _legs(
         most = EXACT_AROUND_ZONES
     if fleet.site.ground:
         most = EXACT_OVER_TERRAIN
-        costs *= _roughness(flyer, xy, pairs, costs, np.flatnonzero(flyable & (ways_m > 0)))
+        costs *= _roughness(flyer, xy, pairs, costs, np.flatnonzero(flyable & (ways.length_m > 0)))
     costs[~flyable] = np.inf
-    sure = np.flatnonzero(flyable & (loose_m[one] + loose_m[other] == 0))
-    sure = sure[np.argsort(ways_m[sure], kind="stable")[: most // len(fleet.flyers)]]
     # A row is left at one end with the last move of the pass that entered at the other.
     leaving, entering = np.zeros((2, len(xy), 3))
     leaving[:ends], entering[:ends] = moves[np.arange(ends) ^ 1, 1], moves[:, 0]
-    legs = flyer.legs(places[one[sure]], places[other[sure]])
-    costs[sure] = np.column_stack([legs.time_s, legs.energy_wh, legs.waypoints])
-    for turn in (leaving[one[sure]], legs.first_move), (legs.last_move, entering[other[sure]]):
-        costs[sure, :ITEMS] += np.column_stack(flyer.model.turns(*turn, 0.0))
+
+    def follow(by: Flyer, among: NDArray[np.bool_]) -> Ints:
+        """Cost the shortest of these legs in full, and give those for which there is no way."""
+        chosen, count = np.flatnonzero(among), most // len(fleet.flyers)
+        if len(chosen) > count:
+            chosen = chosen[np.argpartition(ways.length_m[chosen], count)[:count]]
+        tails, heads = one[chosen], other[chosen]
+        legs = by.legs(places[tails], places[heads])
+        costs[chosen] = np.column_stack([legs.time_s, legs.energy_wh, legs.waypoints])
+        for turn in (leaving[tails], legs.first_move), (legs.last_move, entering[heads]):
+            costs[chosen, :ITEMS] += np.column_stack(by.model.turns(*turn, 0.0))
+        return chosen[np.isinf(legs.time_s)]
+
+    known = flyable & (loose_m[one] + loose_m[other] == 0)
+    between_rows = (one < ends) & (other < ends)
+    plain = known & between_rows & (one // 2 != other // 2)
+    plain[follow(fleet.wary_flyers[index], known & ~between_rows)] = True
+    follow(flyer, plain)
     return np.maximum(costs, 0)
 
 
-def _estimate(flyer: Flyer, deltas: Floats, ways_m: Floats, more_m: Floats) -> Floats:
-    """One level move as long as the way. A detour is taken as two, with a halt between them."""
-    straight_m = np.linalg.norm(deltas, axis=1)
-    no_way, parts = np.isinf(ways_m), np.where(ways_m > straight_m + 1e-6, 2, 1)
-    headings = np.where(straight_m[:, None] > 0, deltas, (0, 1))
-    length_m = (np.where(no_way, 0, ways_m) + more_m) / parts
-    scaled = headings * (length_m / np.linalg.norm(headings, axis=1))[:, None]
-    moves = flyer.model.moves(np.column_stack([scaled, np.zeros(len(scaled))]))
-    waypoints = np.where(parts > 1, 3, 1) + (more_m > 0)
-    costs = np.column_stack([moves.time_s * parts, moves.energy_wh * parts, waypoints])
-    costs[no_way] = np.inf
-    return costs
+def _estimate(flyer: Flyer, ways: _Ways, more_m: Floats) -> Floats:
+    """As one long level move on the way's bearing, or two with a halt between for a detour."""
+    turn = np.radians(np.arange(360))
+    headings = np.column_stack([np.sin(turn), np.cos(turn), np.zeros(360)])
+    near, far = (np.column_stack(flyer.model.moves(headings * n * LONG_M)) for n in (1, 2))
+    per_m, ramps = (far - near) / LONG_M, np.maximum(2 * near - far, 0)
+    length_m = ways.length_m + more_m
+    parts = (length_m > 0) * (1 + ways.detour)
+    costs = per_m[ways.bearing_deg] * length_m[:, None] + ramps[ways.bearing_deg] * parts[:, None]
+    waypoints = np.where(np.isinf(length_m), np.inf, 1 + 2 * ways.detour + (more_m > 0))
+    return np.column_stack([costs, waypoints])
 
 
 def _roughness(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -34,7 +35,8 @@ class Fleet:
         self.bases = site.frame.xys(scenario.bases)
         self.base_ids = [base.id for base in scenario.bases]
         self._require_known_names()
-        self.flyers = []
+        self.flyers: list[Flyer] = []
+        self.wary_flyers: list[Flyer] = []  # these also go around the pads at the bases
         for flyer in problem.flyers:
             drone = flyer.drone
             if flyer.fixed_wh >= drone.usable_wh:
@@ -43,6 +45,7 @@ class Fleet:
             # A flyer measures the radio's range from its drone's base.
             radio = drone.replace(base=self.job.radio_bases.get(drone.id, drone.base))
             self.flyers.append(Flyer(radio, site, flyer.berth, self.router))
+            self.wary_flyers.append(Flyer(radio, site, flyer.berth, flyer.router))
         if not self.flyers:
             raise PlanningError("No drone has the battery to take off and land.")
         self.drones = [scenario.drone(flyer.drone.id) for flyer in self.flyers]
@@ -69,10 +72,9 @@ class Fleet:
         drone = self.drones[index]
         for sortie in self.problem.committed:
             if sortie.drone == drone.id:
-                gaps_m = np.linalg.norm(self.bases - self.site.frame.xy(sortie.path[-1]), axis=1)
                 own = [base for name, base in self.pads if name == drone.id]
                 pad = self.site.frame.xy(sortie.path[-1])
-                base = min(own, key=lambda b: (np.hypot(*self.pads[drone.id, b] - pad), gaps_m[b]))
+                base = min(own, key=lambda b: math.dist(self.pads[drone.id, b], pad))
                 return base, sortie.duration_s + drone.turnaround_s(sortie.duration_s)
         return self.base_ids.index(drone.base), 0.0
 

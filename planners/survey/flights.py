@@ -17,11 +17,9 @@ from planners.plans import Action, Alternative
 from planners.router import Router
 from planners.rules.survey import metrics
 from planners.schedule import schedule_hops
-from planners.schema import Position
-from planners.site import Site
 from planners.survey.fleet import HALT_S, Fleet
 from planners.survey.network import Network, Point, Walk
-from planners.survey.pads import PadPlanner, Pads
+from planners.survey.pads import PadPlanner, Pads, position
 from planners.survey.rows import Row, ends_of
 
 IMAGE = (Action(action="survey"),)
@@ -174,8 +172,3 @@ class _Path:
             return False
         before, after = (self._points[-1] - self._points[-2])[:2], (track[1] - track[0])[:2]
         return bool(before @ after > STRAIGHT_ON * np.linalg.norm(before) * np.linalg.norm(after))
-
-
-def position(site: Site, xy: Floats) -> Position:
-    lat, lon = site.frame.lat_lon(xy).tolist()
-    return Position(lat=round(lat, 9), lon=round(lon, 9))

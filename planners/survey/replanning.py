@@ -26,7 +26,7 @@ from planners.schema import Position
 from planners.settling import settled_drones
 from planners.site import Site
 from planners.survey.fleet import Fleet
-from planners.survey.flights import position
+from planners.survey.pads import position
 from planners.survey.remainder import remainder
 from planners.survey.rows import Row
 from planners.survey.splitting import out_of_reach, split_rows

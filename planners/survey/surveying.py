@@ -22,6 +22,8 @@ from planners.survey.flights import Flights
 from planners.survey.front import Outcome, Pair, knee, nondominated, pair_of
 from planners.survey.methods import run_method
 from planners.survey.network import Network, Point
+from planners.survey.pads import pads_between_rows
+from planners.survey.reach import usable_chargers
 from planners.survey.rows import Row
 from planners.survey.splitting import out_of_reach, sites_for, split_rows
 
@@ -33,6 +35,9 @@ def plan_survey(scenario: Scenario, algorithm: str, search: Search, warm: Plan |
         search.report("Laying out the rows", 0.0)
         fleet = Fleet(Problem(scenario))
         whole, notes = lay_rows(fleet.site, fleet.job)
+        if moved := pads_between_rows(fleet.problem, whole):
+            fleet = Fleet(Problem(moved))
+            notes.append("Pads at a base were moved out from under the rows.")
         rows, lost = split_rows(fleet, whole, search)
     if lost:
         raise out_of_reach(fleet, lost)
@@ -56,6 +61,7 @@ def solve(
     for _ in range(RETRIES + 1):
         with search.paused():
             net = build_network(fleet, rows, sites_for(fleet, rows), search)
+        _require_ways_home(fleet, net)
         net = replace(net, budgets=net.budgets * share)
         assemble = partial(
             _assemble, fleet, Flights(fleet, net, rows), algorithm, search.seed, notes
@@ -79,6 +85,14 @@ def solve(
     within = "" if limit is None else f" within job.max_stations ({limit})"
     cure = "Allow more stations" if algorithm == "best" else "Allow more time, or use best"
     raise failure or PlanningError(f"{algorithm} found no way to image every row{within}. {cure}.")
+
+
+def _require_ways_home(fleet: Fleet, net: Network) -> None:
+    for index, drone in enumerate(fleet.drones):
+        if net.must_fly[index] and not len(usable_chargers(net, index, net.sites.tolist())):
+            raise PlanningError(
+                f"{drone.id} has no way back to base {drone.landing_base}. Plan without it."
+            )
 
 
 class _Unflyable(PlanningError):

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -23,6 +24,7 @@ from tests.planners.survey.cases import (
     ranged,
     survey,
     tiny,
+    tracks,
 )
 from tests.planners.test_terrain import write_hill
 
@@ -73,6 +75,13 @@ def test_drones_that_share_a_station_have_their_own_pads():
     there = [pad for _, pad in pads if math.dist(pad, (480, 480)) <= 50]
     assert len(there) == 3
     assert all(math.dist(*pair) > 9.9 for pair in combinations(there, 2))
+
+
+def test_a_base_inside_the_area_gets_pads_between_the_rows_so_that_nobody_waits():
+    plan = plan_of(zone("yard", box(-180, -300, 180, 300)), drones=TRIO, job={"max_stations": 0})
+    pads = shapely.MultiPoint([xy(sortie.path[0]) for sortie in plan.sorties])
+    assert tracks(plan.sorties).distance(pads) > 7
+    assert plan.metrics["finish_s"] < plan.metrics["longest_route_s"]
 
 
 def test_the_limit_on_stations_holds_or_is_named():

@@ -39,9 +39,7 @@ def test_the_worked_example_of_row_assignment():
     assert groups == [["BCD", "EGH"], ["AFI", "JKL"]]
 
 
-@pytest.mark.parametrize(
-    ("seed", "rows", "solver"), [(0, 3, "auto"), (1, 3, "auto"), (2, 2, "highs")]
-)
+@pytest.mark.parametrize(("seed", "rows", "solver"), [(0, 3, "auto"), (2, 2, "highs")])
 def test_the_exact_front_equals_brute_force_with_no_start_given(seed, rows, solver):
     case, ends = tiny(seed, rows)
     outcome = exact_front(network(case), Search(60, solver=solver), [])

@@ -67,6 +67,24 @@ def test_a_replan_at_any_time_finishes_the_area_from_where_the_drones_stand(
             assert math.hypot(*xy((own or [now.landed[one.id]])[-1].path[-1])) <= 50
 
 
+@pytest.mark.parametrize("algorithm", ["best", "wem", "opt"])
+def test_a_plan_that_starts_at_stations_can_be_planned_again(plans, algorithm):
+    away = next(s for s in plans[2].sorties if math.hypot(*xy(s.path[-1])) > 50)
+    now = situation_at(plans[2], away.start_s + away.duration_s + 1)
+    new = replanned(plans[2], now)
+    for later in (
+        situation_at(new, 100),
+        Situation(
+            imaged=imaged(new.sorties), landed={s.drone: s for s in new.sorties if s.round == 1}
+        ),
+    ):
+        again = planners.replan(new, later, algorithm, 0.3)
+        assert again.scenario.bases == new.scenario.bases
+        assert all(
+            math.hypot(*xy(again.sorties_of(s.drone)[-1].path[-1])) <= 50 for s in again.sorties
+        )
+
+
 def test_a_half_flown_row_is_taken_up_with_overlap_also_by_a_second_replan(plans):
     plan = plans[0]
     (start, end), *others = imaged(plan.sorties)
