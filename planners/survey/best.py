@@ -13,7 +13,7 @@ from planners.problem import Search
 from planners.survey import reach
 from planners.survey.annealer import Annealer, Draft, load_kernels
 from planners.survey.drafts import dealt, refitted
-from planners.survey.front import Outcome, nondominated, pair_of
+from planners.survey.front import Outcome, nondominated, pair_of, shortlist
 from planners.survey.network import Network, Point
 
 HOT, COLD = 0.4, 0.004  # as shares of the time that one row takes
@@ -25,7 +25,7 @@ MELTING_MOVES_PER_ROW = 200
 EVERY_COUNT, COUNT_GROWTH = 8, 1.25  # above the fewest; then the counts that are tried thin out
 WORTH_MORE = 0.005  # the gain over the last two counts that makes a further one worth a try
 PATIENCE_SWEEPS = 6  # without a gain, and one more for each row
-FEWER_TRIES = 12
+FEWER_TRIES, MOST_FAILURES = 12, 10
 ADD_TRIES = 24
 
 
@@ -39,7 +39,7 @@ def best(
     load_kernels(search)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with ThreadPoolExecutor(cores or 1, "survey") as pool:
-        return Outcome(_Run(net, search, pool).search(improved, warm))
+        return Outcome(shortlist(_Run(net, search, pool).search(improved, warm)))
 
 
 class _Run:
@@ -104,24 +104,20 @@ class _Run:
         if stations is None:
             return None
         stations = reach.pruned(net, stations)
+        failures = 0
         while len(stations) > net.most_stations:
-            self._search.report("Looking for fewer stations", self._spent)
-            stations = reach.vary(net, stations, len(stations) - 1, self._chance, 20 * FEWER_TRIES)
-            if stations is None:
+            self._search.report("Looking for fewer stations", min(self._spent, 1.0))
+            fewer = reach.vary(net, stations, len(stations) - 1, self._chance, FEWER_TRIES)
+            stations, failures = (stations, failures + 1) if fewer is None else (fewer, 0)
+            if failures and (failures == MOST_FAILURES or self._is_over()):
                 return None
         return stations
 
     def _try_fewer(self, moves: int) -> None:
-        net, fewest = self._net, min(self._drafts)
-        if fewest > 1:
-            draft = self._drafts[fewest]
-            tries = max(FEWER_TRIES // fewest, 2)
-            stations = reach.vary(net, draft.stations, fewest - 1, self._chance, tries)
-        else:
-            draft, stations = (
-                self._drafts[fewest],
-                () if fewest and reach.suffices(net, ()) else None,
-            )
+        if not (fewest := min(self._drafts)):
+            return
+        net, draft, tries = self._net, self._drafts[fewest], max(FEWER_TRIES // fewest, 2)
+        stations = reach.vary(net, draft.stations, fewest - 1, self._chance, tries)
         if stations is not None:
             self._cool_all([(refitted(net, self._annealer.gaps_m, draft, stations), 1.0)], moves)
 

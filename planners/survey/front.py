@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeVar
 
 from planners.plans import Plan, Proof
@@ -14,6 +15,7 @@ Pair = tuple[int, float]  # stations, and the longest route in seconds
 Item = TypeVar("Item")
 
 SAME_SHARE = 1e-6  # routes that differ by less are equally long
+SHORT_LIST, WORTH_LISTING = 10, 0.002
 WORTH_A_STATION = 0.05  # of the longest route, where the front has no bend to go by
 
 
@@ -42,6 +44,17 @@ def nondominated(items: Iterable[Item], pair: Callable[[Item], Pair]) -> list[It
         if pair(item)[1] < shortest_s * (1 - SAME_SHARE):
             kept.append(item)
             shortest_s = pair(item)[1]
+    return kept
+
+
+def shortlist(front: Sequence[Point]) -> list[Point]:
+    """A long front without the points that gain next to nothing over the one before them."""
+    kept = list(front)
+    while len(kept) > SHORT_LIST:
+        gains = [1 - after.longest_s / before.longest_s for before, after in pairwise(kept)]
+        if min(gains) >= WORTH_LISTING:
+            break
+        del kept[gains.index(min(gains)) + 1]
     return kept
 
 

@@ -27,6 +27,7 @@ from planners.survey.reach import usable_chargers
 from planners.survey.rows import Row
 from planners.survey.splitting import out_of_reach, sites_for, split_rows
 
+MOST_ROWS_HALVED = 200
 RETRIES, RETRY_SHARE, RETRY_BUDGET = 2, 0.3, 0.9
 
 
@@ -76,7 +77,7 @@ def solve(
                 share, failure = share * RETRY_BUDGET, error
         elif search.cancelled:
             raise Cancelled("Planning was stopped before there was a plan.")
-        elif algorithm != "best":
+        elif algorithm != "best" or len(rows) > MOST_ROWS_HALVED:
             break
         else:
             rows = [half for row in rows for half in row.cut(2)]

@@ -1,5 +1,6 @@
 import math
 import threading
+from dataclasses import replace
 from importlib import resources
 from itertools import combinations
 
@@ -11,12 +12,20 @@ from hypothesis import strategies as st
 
 import planners
 from planners import PlanningError
+from planners.problem import Problem, Search
 from planners.survey import front_of, knee
 from planners.survey.annealer import Annealer
+from planners.survey.areas import lay_rows
+from planners.survey.costing import build_network
+from planners.survey.fleet import Fleet
+from planners.survey.flights import Flights
+from planners.survey.front import shortlist
+from planners.survey.network import Point
 from tests.helpers import at, box, drone, xy, zone
 from tests.planners.survey.cases import (
     brute_front,
     choices,
+    imaged,
     line,
     network,
     plan_of,
@@ -82,6 +91,25 @@ def test_a_base_inside_the_area_gets_pads_between_the_rows_so_that_nobody_waits(
     pads = shapely.MultiPoint([xy(sortie.path[0]) for sortie in plan.sorties])
     assert tracks(plan.sorties).distance(pads) > 7
     assert plan.metrics["finish_s"] < plan.metrics["longest_route_s"]
+
+
+def test_a_long_front_loses_only_its_trifling_gains():
+    routes_s = [9000 - 500 * n for n in range(9)] + [4999, 4998, 4000, 3000]
+    front = [Point(tuple(range(n)), route_s, ()) for n, route_s in enumerate(routes_s)]
+    assert shortlist(front) == front[:9] + front[11:]
+    assert shortlist(front[5:]) == front[5:]
+
+
+def test_a_route_that_was_costed_too_low_gets_other_stops_before_it_is_offered():
+    fleet = Fleet(Problem(survey(zone("a", box(50, 50, 530, 350)), job={"sweep_deg": 0})))
+    rows, _ = lay_rows(fleet.site, fleet.job)
+    honest = build_network(fleet, rows, np.zeros((0, 2)), Search())
+    net = replace(honest, budgets=honest.budgets * (1.35, 1))
+    walk = Annealer(net).walk(0, range(net.rows), ())
+    sorties = Flights(fleet, net, rows).choice(net.point([walk])).sorties
+    assert honest.route_s(0, walk) == math.inf
+    assert max(sortie.energy_wh for sortie in sorties) <= 48
+    assert len(imaged(sorties)) == len(rows)
 
 
 def test_the_limit_on_stations_holds_or_is_named():
