@@ -1,0 +1,60 @@
+"""Measures Sortie and rewrites the figures in docs/benchmarks.md. It needs the `bench` extra.
+
+    python benchmarks/run.py [--quick] [PART ...]
+
+`--quick` runs at a tenth of the time limits and only prints. The parts survey, watch, importing and
+window print the tables that their own pages explain.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import planning
+from following import following
+from tables import write_between_marks
+
+HERE = Path(__file__).parent
+DOCS = HERE.parent / "docs"
+SCRIPTS = "survey", "watch", "importing", "window"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    parser.add_argument("--quick", action="store_true")
+    arguments = parser.parse_args()
+    os.environ["SORTIE_OFFLINE"] = "1"
+    scale = 0.1 if arguments.quick else 1.0
+    tables = {
+        kind: partial(planning.methods, kind, scale) for kind in ("inspect", "collect", "detect")
+    }
+    tables |= {
+        "size": partial(planning.size_and_speed, scale),
+        "following": partial(following, 30 * scale),
+    }
+    known = [*tables, "curve", *SCRIPTS]
+    if unknown := set(arguments.parts) - set(known):
+        parser.error(f"there is no part {min(unknown)}; the parts are {', '.join(known)}")
+    for part in arguments.parts or known:
+        print(f"\n## {part}\n", flush=True)
+        if part in tables:
+            print(text := tables[part](), flush=True)
+            if not arguments.quick:
+                write_between_marks(DOCS / "benchmarks.md", part, text)
+        elif part == "curve":
+            folder = Path(tempfile.gettempdir()) if arguments.quick else DOCS
+            planning.quality_against_time(folder / "quality-against-time.png", scale)
+        else:
+            quick = ["--quick"] * (arguments.quick and part in ("survey", "watch"))
+            subprocess.run([sys.executable, HERE / f"{part}.py", *quick], check=True)
+
+
+if __name__ == "__main__":
+    main()
