@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from planners.drone import Drone
 from planners.errors import InputError, PlanningError
 from planners.frame import Floats, Geometry
-from planners.jobs import SurveyJob
+from planners.jobs import CollectJob, SurveyJob
 from planners.scenario import PAD_RANGE_M, Scenario
 from planners.site import BEVEL, Site
 
@@ -174,6 +174,11 @@ def _height_limits(scenario: Scenario, drone: Drone) -> tuple[float, float, str]
         limits.append((drone.max_altitude_m, f"its max_altitude_m of {drone.max_altitude_m:g}"))
     if drone.radio_range_m:
         limits.append((drone.radio_range_m, f"its radio range of {drone.radio_range_m:g} m"))
+    if isinstance(scenario.job, CollectJob):
+        # A drone must not be raised out of reach of a sensor that it reads from its own height.
+        range_m = scenario.usable_range_m(scenario.job.range_m)
+        tops_m = {range_m + target.height_m for target in scenario.targets}
+        limits += [(top_m, "the sensors' reach") for top_m in tops_m if top_m >= drone.altitude_m]
     high_m, limit = min(limits)
     place = f"drones[{scenario.drones.index(drone)}] ({drone.id})"
     if drone.altitude_m > high_m:

@@ -13,7 +13,7 @@ from planners.registry import Planner, Situation
 from planners.scenario import Scenario
 from planners.schema import nearest
 
-PLANNERS: dict[str, Planner | None] = {
+PLANNERS: dict[str, Planner] = {
     "inspect": inspect.PLANNER,
     "survey": survey.PLANNER,
     "collect": collect.PLANNER,
@@ -75,8 +75,6 @@ def replan(
 def _planner(scenario: Scenario, algorithm: str, search: Search) -> Planner:
     """The job's planner, if the options make sense."""
     planner = PLANNERS[scenario.job.kind]
-    if planner is None:
-        raise InputError(f"job.kind: this Sortie cannot plan {scenario.job.kind} jobs")
     known = algorithms(scenario.job.kind)
     if algorithm not in known:
         raise InputError(
