@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -73,7 +73,11 @@ class Formulation:
         result = milp.solve(self.model, search, values, self._subtour_cuts)
         if result.values is None:
             return None, result
-        return {drone: self._walk(drone, result.values) for drone in self._arcs}, result
+        walks = {drone: self._walk(drone, result.values) for drone in self._arcs}
+        # A solver that is stopped by the clock can hand back a solution with a subtour still in it.
+        if 2 * sum(len(self._net.rows_of(walk)) for walk in walks.values()) != self._targets:
+            return None, replace(result, finished=False)
+        return walks, result
 
     def _add_drone(self, drone: int) -> _Arcs:
         net, model, targets, size = self._net, self.model, self._targets, len(self._nodes)

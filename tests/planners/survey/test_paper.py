@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import planners
-from planners import PlanningError
+from planners import PlanningError, milp
 from planners.problem import Search
 from planners.survey import (
     cardinality,
@@ -17,6 +17,7 @@ from planners.survey import (
     neighbourhoods,
 )
 from planners.survey.clustering import across_m, assign_rows, proximities_m, split_cluster
+from planners.survey.formulation import Formulation
 from planners.survey.heuristic import build_route
 from planners.survey.neighbourhoods import Workshop
 from planners.survey.opt import exact_front
@@ -46,6 +47,17 @@ def test_the_exact_front_equals_brute_force_with_no_start_given(seed, rows, solv
     front = [(len(point.stations), point.longest_s) for point in outcome.points]
     assert np.allclose(front, brute_front(case, ends), rtol=1e-5)
     assert outcome.proof.optimal
+
+
+def test_a_solution_with_a_subtour_is_not_taken_for_a_route(monkeypatch):
+    net = network(tiny(0)[0])
+    model = Formulation(net, [0], [2], net.sites.tolist())
+    assert net.rows_of(model.solve(Search(30))[0][0]) == [2]
+    solve = milp.solve
+    monkeypatch.setattr(milp, "solve", lambda model, search, *_: solve(model, search))
+    walks, result = model.solve(Search(30))
+    assert walks is None
+    assert not result.finished
 
 
 def test_opt_gives_a_checked_plan_with_its_proof_in_the_field_too():
