@@ -118,11 +118,12 @@ class Command(Exchange[None]):
         command: int,
         *params: float,
         shown: Callable[[], bool] = lambda: False,
+        may_repeat: Callable[[], bool] = lambda: True,
     ) -> None:
         super().__init__(what, pace)
         self._target, self._command, self._shown = target, command, shown
         self._params = (*params, *[0.0] * (7 - len(params)))
-        self._copies = 0
+        self._copies, self._may_repeat = 0, may_repeat
         self._working = False
 
     def receive(self, message: Message, now_s: float) -> list[Message]:
@@ -147,7 +148,7 @@ class Command(Exchange[None]):
         return super().tick(now_s)
 
     def _request(self) -> list[Message]:
-        if self._working:
+        if self._working or (self._copies and not self._may_repeat()):
             return []
         confirmation, self._copies = min(self._copies, 255), self._copies + 1
         return [

@@ -23,6 +23,7 @@ from mavlink_bridge.transfer import Download, Upload
 T = TypeVar("T")
 
 LINK_LOST_S = 5.0
+MODE_UNSEEN_S = 3.0
 UPLOAD_ATTEMPTS = 4
 REASONS_WAIT_S = 0.5  # a refusal's reasons follow it as text
 STREAM_CHECK_S, MOST_STREAM_REQUESTS = 2.0, 15
@@ -221,10 +222,15 @@ class Vehicle:
         def shown() -> bool:
             return self.telemetry.heartbeat_heard_s > asked_s and self.is_in(mode)
 
+        def watched() -> bool:  # repeated blindly, a switch would fight a pilot who took over
+            return self._now_s - self.telemetry.heartbeat_heard_s < MODE_UNSEEN_S
+
         # An acknowledgement does not say which switch it answers, so only a heartbeat counts.
         for _ in range(3):
-            params = self.autopilot.mode_params(mode)
-            yield from self._command(what, mav.MAV_CMD_DO_SET_MODE, *params, shown=shown)
+            switch = mav.MAV_CMD_DO_SET_MODE, *self.autopilot.mode_params(mode)
+            yield from perform(
+                Command(what, self._pace, self._target, *switch, shown=shown, may_repeat=watched)
+            )
             if (yield from perform(Wait(shown, PATIENCE_S / 3))):
                 return
         raise NoAnswer(f"{what} was accepted, but the vehicle reports {self.mode_name}")

@@ -1,5 +1,6 @@
 """`sortie sim`, `sortie fly` and `sortie replan`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -187,7 +188,8 @@ def replan(
             "unless --flights is given",
             2,
         )
-    found = find_flight(folder, loaded, str(plan.resolve()), real_only=False)
+    last_flight = partial(find_flight, folder, loaded, str(plan.resolve()))
+    found = last_flight(real_only=True) or last_flight(real_only=False)
     if found is None:
         fail(f"{plan}: has not been flown; there is no journal for it in {folder}", 2)
     wanted = None
@@ -196,6 +198,8 @@ def replan(
         with about(targets):
             wanted = (with_tiles(edited)[0] if edited.job.kind == "inspect" else edited).targets
     with Journal(found[0]) as journal:
+        if journal.simulated:
+            say("The plan has no real flight, so this goes on from its last simulated one.")
         job, flying = replanning_job(
             journal.history, without=without or (), including=including or (), targets=wanted
         )

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+import os
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, NoReturn, TextIO
 
 import typer
 
@@ -18,11 +19,19 @@ if TYPE_CHECKING:
 
 
 def say(text: str) -> None:
-    print(_harmless(text))
+    _print(text, sys.stdout)
 
 
 def warn(text: str) -> None:
-    print(_harmless(text), file=sys.stderr)
+    _print(text, sys.stderr)
+
+
+def _print(text: str, stream: TextIO) -> None:
+    try:
+        print(_harmless(text), file=stream)
+    except OSError:  # a closed pipe or a full disk must not end a flight
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def fail(text: str, status: int) -> NoReturn:

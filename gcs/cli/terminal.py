@@ -84,6 +84,8 @@ class _Keyboard:
         if self._asked and self._asked not in requests:
             say(f"The launch of {self._asked.drone} is no longer on offer.")
             self._asked, self._quiet_until_s = None, time.monotonic() + 2
+            if self._typed:
+                self._answers.clear()
         if self._asked and (self._answers or self._closed):
             self._answer(self._asked, bool(self._answers) and self._answers.popleft())
         elif requests and not self._asked and time.monotonic() > self._quiet_until_s:

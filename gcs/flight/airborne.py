@@ -65,14 +65,14 @@ class Airborne:
             self._context.say(self._seat, f"round {self._launch.sortie.round} took off")
 
     def _see_item(self, index: int | None) -> None:
-        if index is not None and self._launch.stored == "sortie":
+        if index is not None and self.control.verified and self._launch.stored == "sortie":
             self._follower.see_item(index)
 
     def _step(self) -> bool | None:
         context, control = self._context, self.control
         control.step()
-        if self._link.given_up():
-            return self._over(f"it is lost; last heard at {self._place()}", at_pad=False)
+        if self._link.given_up(self._battery.lowest_share):
+            return self._over(f"it is lost; last heard at {self._place()}", False, "lost")
         vehicle = context.vehicle(self._seat)
         if vehicle is None or not vehicle.connected or vehicle.unfit:
             return None
@@ -97,6 +97,7 @@ class Airborne:
         if self.control.taken_over:
             seat.phase, seat.detail, self.interfered = Phase.TAKEN_OVER, vehicle.mode_name, True
             if before is not Phase.TAKEN_OVER:
+                self._write("taken over", mode=vehicle.mode_name)
                 text = (
                     f"the pilot or a failsafe switched to {vehicle.mode_name}; Sortie stands back"
                 )
@@ -153,12 +154,10 @@ class Airborne:
             Order.RESUME,
         )
         restarted = state.fix is None or state.fix.boot_s < launch.boot_s
-        # Starting a mission leaves the standby mode, so a vehicle that is still in it never
-        # started.
-        if not (launch.took_off or restarted) and (
-            vehicle.is_in(Mode.STANDBY) or self._follower.unbroken
-        ):
-            self.interfered |= launch.order is not None
+        started = not vehicle.is_in(Mode.STANDBY)  # a mission leaves that mode
+        if not (launch.took_off or restarted) and (not started or self._follower.unbroken):
+            # Only a pilot or a crash disarms a drone that has started, so it is not tried again.
+            self.interfered |= started or launch.order is not None
             self._write("not launched")
             return False
         off_m = math.dist(self._follower.place[:2], self._landing_pad[:2])
@@ -182,11 +181,11 @@ class Airborne:
             return self._over("it was brought down by an order or by its pilot", at_pad=True)
         return self._over(None, at_pad=True)
 
-    def _over(self, problem: str | None, at_pad: bool) -> bool:
+    def _over(self, problem: str | None, at_pad: bool, event: str = "over") -> bool:
         context, name = self._context, f"round {self._launch.sortie.round}"
         share = self._battery.lowest_share
         self._evidence.credit_the_unfinished()
-        self._write("over", problem=problem, at_pad=at_pad, battery_share=share)
+        self._write(event, problem=problem, at_pad=at_pad, battery_share=share)
         if problem:
             context.say(
                 self._seat,

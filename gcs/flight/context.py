@@ -45,7 +45,6 @@ class Seat:
     settings: Settings | None = None
     request: LaunchRequest | None = None
     confirmed: bool = False
-    held: bool = False  # on the ground
     not_before_boot_s: float = -math.inf
     last_warning: str = ""  # the vehicle's own words
     warned: set[str] = field(default_factory=set)

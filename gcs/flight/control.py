@@ -105,6 +105,10 @@ class Control:
             return "it has not been heard"
         if clash := self._context.fleet.clash(self._seat.sysid):
             return clash
+        if to_all and not vehicle.connected:
+            return (
+                "it is not heard, and a pilot may have it; order this one drone to send it anyway"
+            )
         # An automatic mode may be a failsafe, which an order to this one drone can overrule.
         automatic = vehicle.mode in (Mode.RETURN, Mode.LAND, Mode.HOLD)
         if self.taken_over and (to_all or not automatic):
@@ -148,14 +152,14 @@ class Control:
     def _recall(self) -> Script[None]:
         """Stop, then replace the mission with the way home around the zones."""
         context, vehicle, sortie = self._context, self.vehicle, self._launch.sortie
-        if self._launch.took_off:
-            yield from self._switch(Mode.HOLD)
-            held_s = context.now_s
-            while not self._is_still(held_s):
-                if context.now_s - held_s > STOP_WAIT_S:
-                    raise Interrupted("it does not report standing still")
-                yield
-            self._require_holding()
+        # Even if it was last seen on its pad: it may have left while it was not heard.
+        yield from self._switch(Mode.HOLD)
+        held_s = context.now_s
+        while not self._is_still(held_s):
+            if context.now_s - held_s > STOP_WAIT_S:
+                raise Interrupted("it does not report standing still")
+            yield
+        self._require_holding()
         pads = self._follower.forecast.points[[0, -1], :2]
         if min(math.dist(self._follower.place[:2], pad) for pad in pads) < AT_PAD_M:
             yield from self._switch(Mode.LAND)

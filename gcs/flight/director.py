@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import Future
+from dataclasses import dataclass
 from functools import partial
 
 from gcs.flight.context import Context
@@ -22,6 +23,15 @@ from planners.checker import require_valid
 STEP_S = 0.02
 ATTENDED_PATIENCE_S, UNATTENDED_PATIENCE_S = 600.0, 90.0
 _OFF_COURSE = Phase.TAKEN_OVER, Phase.LANDING
+_WAYS_DOWN = Order.RECALL, Order.LAND, Order.RTL
+
+
+@dataclass
+class _NewPlan:
+    result: Future[Plan]
+    flying: list[str]
+    without: set[str]
+    outdated: str | None = None  # adopting it would launch drones that were since brought down
 
 
 class Director:
@@ -50,7 +60,7 @@ class Director:
             name: Pilot(self._context, seat) for name, seat in self._context.seats.items()
         }
         self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
-        self._new_plan: tuple[Future[Plan], list[str]] | None = None
+        self._new_plan: _NewPlan | None = None
         self._disk_trouble: str | None = None
         fleet.record(journal.tlog)
         self.status = self._snapshot()
@@ -66,8 +76,8 @@ class Director:
             context.history.clock.update(context.fleet)
         while not self._inbox.empty():
             self._inbox.get()()
-        if self._new_plan and self._new_plan[0].done():
-            self._adopt(*self._new_plan)
+        if self._new_plan:
+            self._await(self._new_plan)
         for pilot in self._pilots.values():
             pilot.step()
         trouble = context.journal.trouble or context.fleet.recording_trouble
@@ -95,8 +105,7 @@ class Director:
         """Give an order to one drone, or to all that this station controls."""
         if drone is not None and drone not in self._pilots:
             raise InputError(f"there is no drone {drone!r}; the fleet is {', '.join(self._pilots)}")
-        for pilot in self._pilots.values() if drone is None else [self._pilots[drone]]:
-            self._inbox.put(partial(pilot.order, order, to_all=drone is None))
+        self._inbox.put(partial(self._order, order, drone))
 
     def replan(self, targets: Sequence[Target] | None = None) -> None:
         """Plan what is undone, and go on with that. Launches wait meanwhile; flights do not."""
@@ -145,6 +154,12 @@ class Director:
             and not self._context.replanning,
         )
 
+    def _order(self, order: Order, drone: str | None) -> None:
+        if self._new_plan and order in _WAYS_DOWN:
+            self._new_plan.outdated = f"The order to {order} came"
+        for pilot in self._pilots.values() if drone is None else [self._pilots[drone]]:
+            pilot.order(order, to_all=drone is None)
+
     def _confirm(self, ticket: int) -> None:
         for seat in self._context.seats.values():
             if seat.request and seat.request.ticket == ticket:
@@ -173,13 +188,27 @@ class Director:
             except Exception as error:
                 future.set_exception(error)
 
-        context.replanning, self._new_plan = True, (future, flying)
+        context.replanning = True
+        self._new_plan = _NewPlan(future, flying, {*away, *context.history.unfit})
         context.say(None, "Planning what is still undone.")
         threading.Thread(target=run, name="replanning", daemon=True).start()
 
+    def _await(self, new: _NewPlan) -> None:
+        context = self._context
+        away = {name for name, seat in context.seats.items() if seat.phase in _OFF_COURSE}
+        if gone := {*away, *context.history.unfit} - new.without:
+            new.outdated = new.outdated or f"{min(gone)} dropped out"
+        if not new.result.done():
+            return
+        context.replanning, self._new_plan = False, None
+        if new.outdated:
+            text = f"The plan stays as it was. {new.outdated} during the search; replan again."
+            context.say(None, text, Level.WARNING)
+        else:
+            self._adopt(new.result, new.flying)
+
     def _adopt(self, future: Future[Plan], flying: list[str]) -> None:
         context = self._context
-        context.replanning, self._new_plan = False, None
         try:
             context.journal.adopt(plan := future.result(), flying)
         except Exception as error:  # whatever the planner's trouble, drones are in the air

@@ -66,6 +66,10 @@ class Preparation:
     def _vehicle(self) -> Vehicle:
         return self._context.fleet.vehicles[self._seat.sysid]
 
+    @property
+    def _held(self) -> bool:
+        return self._seat.drone.id in self._context.history.held
+
     def _obstacle(self, loaded: bool = True) -> tuple[str, bool] | None:
         """What is in the way of a launch, and whether it will pass by itself."""
         context, seat = self._context, self._seat
@@ -83,7 +87,7 @@ class Preparation:
             raise Stop("it is armed, and not by this flight")
         if reason := checks.why_not_ready(context, seat, self._flight, loaded):
             return reason, False
-        if seat.held:
+        if self._held:
             return "held on the ground until you resume it", False
         if loaded and (reason := self._timetable.why_wait(OFFER_S)):
             return reason, True
@@ -105,7 +109,7 @@ class Preparation:
             if re.sub(r"\d", "", reason) != said and context.now_s - said_s > 0.5 and obstacle:
                 said, said_s = re.sub(r"\d", "", reason), context.now_s
                 context.say(seat, f"waiting: {reason}")
-            limit_s = CONFIRMATION_WAIT_S if seat.held else self._patience_s
+            limit_s = CONFIRMATION_WAIT_S if self._held else self._patience_s
             since_s = context.now_s if passes else since_s
             if context.now_s - since_s > limit_s:
                 raise Stop(f"gave up after {limit_s:.0f} s: {reason}")
@@ -192,6 +196,8 @@ class Preparation:
                 )
                 yield from self._load()
                 return False
+        if self._obstacle():  # reading back takes long enough for a pilot to arm it
+            return False
         yield from finish(vehicle.stand_by())
         while self._early_for(0) or self._too_soon():
             if self._obstacle() or not vehicle.is_in(Mode.STANDBY):

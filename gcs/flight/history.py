@@ -27,6 +27,7 @@ class Launch:
     done: set[int] = field(default_factory=set)  # points of its path
     stored: Stored = "sortie"
     order: str | None = None
+    brought_down: bool = False  # by an order or a takeover, since this plan was adopted
 
     @property
     def on_course(self) -> bool:
@@ -49,13 +50,15 @@ class History:
     landed: dict[str, Sortie] = field(default_factory=dict)  # or about to, off their route
     cut_short: dict[str, str] = field(default_factory=dict)  # until a replan or a retry
     unfit: dict[str, str] = field(default_factory=dict)  # left out of a replan
+    held: set[str] = field(default_factory=set)  # may not launch until resumed
+    lost: dict[str, Launch] = field(default_factory=dict)  # given up on, but maybe still aloft
 
     def queue(self, drone: str) -> list[Sortie]:
         return [s for s in self.plan.sorties_of(drone) if (drone, s.round) not in self.taken]
 
     @property
     def begun(self) -> bool:
-        return bool(self.taken or self.tasks_done or self.clock)
+        return bool(self.taken or self.tasks_done or self.clock or self.held)
 
     @property
     def not_served(self) -> list[str]:
@@ -86,8 +89,8 @@ class History:
         self.promised |= served_rounds(plan.scenario, plan.sorties).keys()
         self.plan, self.taken = plan, {(drone, 1) for drone in flying}
         self.landed, self.cut_short, self.missed = {}, {}, 0
-        for drone, launch in self.launches.items():
-            launch.in_plan = drone in flying
+        for drone, launch in (self.launches | self.lost).items():
+            launch.in_plan, launch.brought_down = drone in flying, False
         for drone in self.launches.keys() & flying:
             self.launches[drone].sortie = self.landed[drone] = plan.sorties_of(drone)[0]
 
@@ -102,14 +105,21 @@ class History:
                 self.taken.add((drone, sortie.round))
                 self.unfit.pop(drone, None)
             case "not launched":
-                launch = self.launches.pop(drone)
-                if launch.in_plan:
-                    self.taken.discard((drone, launch.sortie.round))
+                # A full disk may have refused the record of the launch.
+                if (unflown := self.launches.pop(drone, None)) and unflown.in_plan:
+                    self.taken.discard((drone, unflown.sortie.round))
             case "took off":
                 self.launches[drone].took_off = True
                 self.landed[drone] = self.launches[drone].sortie
             case "order":
                 self.launches[drone].order = record["order"]
+                self.launches[drone].brought_down |= record["order"] not in ("hold", "resume")
+            case "taken over":
+                self.launches[drone].brought_down = True
+            case "held":
+                self.held.add(drone)
+            case "released":
+                self.held.discard(drone)
             case "stored":
                 self.launches[drone].stored = record["mission"]
             case "served":
@@ -127,12 +137,17 @@ class History:
             case "clock":
                 self.clock = PlanClock(**record["clock"])
             case "over":
-                launch = self.launches.pop(drone)
-                if record["problem"] and launch.in_plan:
-                    self.missed += launch.sortie.tasks - len(launch.done)
-                    self.cut_short[drone] = record["problem"]
-                if not record["at_pad"]:
-                    self.unfit[drone] = record["problem"]
+                self._end(drone, record["problem"], record["at_pad"])
+            case "lost":
+                self.lost[drone] = self.launches[drone]
+                self._end(drone, record["problem"], at_pad=False)
+            case "found" if record["aloft"]:
+                launch = self.launches[drone] = self.lost.pop(drone)
+                self.missed -= (launch.sortie.tasks - len(launch.done)) * launch.in_plan
+                self.cut_short.pop(drone, None)
+                self.unfit.pop(drone, None)
+            case "found":
+                del self.lost[drone]
             case "stopped":
                 self.unfit[drone] = record["problem"]
             case "grounded":
@@ -140,3 +155,14 @@ class History:
             case "retry":
                 self.cut_short.pop(drone, None)
                 self.unfit.pop(drone, None)
+
+    def _end(self, drone: str, problem: str | None, at_pad: bool) -> None:
+        launch = self.launches.pop(drone)
+        if problem is None:
+            return
+        if launch.in_plan:
+            self.missed += launch.sortie.tasks - len(launch.done)
+        if launch.in_plan or launch.brought_down:
+            self.cut_short[drone] = problem
+        if not at_pad:
+            self.unfit[drone] = problem

@@ -8,6 +8,7 @@ from gcs.flight.ground import Preparation
 from gcs.flight.status import DroneStatus, Level, Order, Phase
 from mavlink_bridge import Vehicle
 from mavlink_bridge.telemetry import StatusText
+from mavlink_bridge.vehicle import LINK_LOST_S
 from planners import Sortie
 from planners.schedule import LAUNCH_GAP_S
 
@@ -33,6 +34,8 @@ class Pilot:
     def step(self) -> None:
         if vehicle := self._context.vehicle(self.seat):
             self._read_reports(vehicle)
+            if self._name in self._context.history.lost and vehicle.connected:
+                self._take_back(vehicle)
         try:
             if self._script:
                 next(self._script)
@@ -49,12 +52,12 @@ class Pilot:
                 self.start_over()
         elif self._airborne:
             # A hold outlasts a landing that it came too late to stop.
-            seat.held = order is Order.HOLD
+            self._set_held(order is Order.HOLD)
             self._airborne.control.order(order, to_all)
         elif self.aloft:
             context.say(seat, f"{order} was not sent: this flight did not launch it", Level.WARNING)
         elif order in (Order.HOLD, Order.RESUME):
-            seat.held = order is Order.HOLD
+            self._set_held(order is Order.HOLD)
         elif not self.idle:
             context.say(seat, f"{order}: it is on the ground, and stays there")
             self.stop(f"kept on the ground by the order to {order}", unfit=False)
@@ -87,6 +90,22 @@ class Pilot:
             progress=seat.progress,
         )
 
+    def _set_held(self, held: bool) -> None:
+        if held != (self._name in self._context.history.held):
+            self._context.journal.write("held" if held else "released", drone=self._name)
+
+    def _take_back(self, vehicle: Vehicle) -> None:
+        """Follow a drone that was called lost again, if it is still on that sortie."""
+        context, state = self._context, vehicle.telemetry
+        if not state.fix or context.now_s - min(state.heartbeat_heard_s, state.fix_heard_s) > 1:
+            return
+        aloft = state.armed and state.fix.boot_s > context.history.lost[self._name].boot_s
+        context.journal.write("found", drone=self._name, aloft=aloft)
+        if aloft:
+            context.say(self.seat, "it is heard again, and still in the air", Level.ALERT)
+            self.start_over()
+            self._airborne = Airborne(context, self.seat)
+
     def _read_reports(self, vehicle: Vehicle) -> None:
         reports = vehicle.telemetry.reports
         while reports:
@@ -105,6 +124,9 @@ class Pilot:
 
     def _work(self) -> Script[None]:
         history, seat = self._context.history, self.seat
+        listen_until_s = self._context.now_s + LINK_LOST_S
+        while self._name in history.lost and self._context.now_s < listen_until_s:
+            yield  # or a restarted station would finish before it has heard anything
         if self._airborne:
             yield from self._follow(self._airborne)
         while self._name not in history.cut_short and (queue := history.queue(self._name)):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from gcs.flight.context import Context, Seat
 from gcs.flight.follower import Follower
-from gcs.flight.status import Level
+from gcs.flight.status import Level, Phase
 from mavlink_bridge.vehicle import LINK_LOST_S
 
 ROUNDING = 0.01
@@ -64,15 +64,22 @@ class LinkWatch:
         if self._context.now_s - first_s > 0.3:
             self._clock_rate = max((boot_s - first_boot_s) / (self._context.now_s - first_s), 1)
 
-    def given_up(self) -> bool:
+    def given_up(self, battery_share: float) -> bool:
         context, vehicle = self._context, self._context.vehicle(self._seat)
         silent_s = context.now_s - max(vehicle.telemetry.heard_s if vehicle else 0, self._began_s)
-        left_s = self._follower.forecast.timeline.duration_s - self._follower.plan_clock_s
+        timeline, phase = self._follower.forecast.timeline, self._seat.phase
+        left_s = timeline.duration_s - self._follower.plan_clock_s
+        fate = f"its mission ends at its pad in about {left_s:.0f} s"
+        if phase in (Phase.HOLDING, Phase.TAKEN_OVER):
+            left_wh = battery_share * self._seat.drone.battery_wh
+            left_s = timeline.duration_s * left_wh / timeline.energy_wh
+            fate = f"it will not come home by itself, and has battery for about {left_s:.0f} s"
+        elif phase not in (Phase.LAUNCHING, Phase.FLYING):
+            fate = f"its last state was: {phase}"
         if self._silent != (silent_s > LINK_LOST_S):
             self._silent = not self._silent
             if self._silent:
-                text = f"link lost; its mission ends at its pad in about {left_s:.0f} s"
-                context.say(self._seat, text, Level.ALERT)
+                context.say(self._seat, f"link lost; {fate}", Level.ALERT)
             else:
                 context.say(self._seat, "the link is back")
         return silent_s > OVERDUE_FACTOR * left_s / self._clock_rate + OVERDUE_S

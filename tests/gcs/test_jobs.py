@@ -20,7 +20,7 @@ from tests.gcs.field import field
 
 @cache
 def example(kind):
-    return planners.plan(planners.load_scenario(asset(f"examples/{kind}.json")), iterations=2000)
+    return planners.plan(planners.load_scenario(asset(f"examples/{kind}.json")), iterations=20_000)
 
 
 def imaged_share(plan, stretches):
