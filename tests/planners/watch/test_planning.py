@@ -1,6 +1,7 @@
 """From a scenario to a relay that can be flown."""
 
 import itertools
+import math
 import re
 import threading
 from importlib import resources
@@ -12,6 +13,7 @@ import planners
 from planners import InputError, PlanningError
 from planners.watch.shortage import reinforced
 from tests.helpers import at, box, drone, xy, zone
+from tests.planners.test_terrain import hill_m, write_hill
 from tests.planners.watch.cases import fleet, planned, target, unseen_s, watch
 
 LONG = target("herd", (0, 200, 200, 900), (30, 200, 900, 1700))
@@ -120,6 +122,29 @@ def test_a_narrow_camera_and_a_tall_target_shrink_the_footprint():
     plan = planned(watch(tall, drones=fleet(1, camera_fov_deg=60), physics="ideal"))
     (sortie,) = plan.sorties
     assert 300 - xy(sortie.path[1])[1] <= (sortie.altitude_m - 20) * np.tan(np.radians(30))
+
+
+def test_over_a_hill_a_post_follows_the_ground_and_sees_less_of_what_lies_above_it(tmp_path):
+    climb = target("goats", (0, 120, 200, 500), (0, 190, 500, 800), (0, 250, 800, 1100))
+    plan = planned(
+        watch(climb, drones=4, terrain=write_hill(tmp_path / "hill.tif")), iterations=300
+    )
+    for leg in plan.scenario.targets[0].track:
+        room_m = [
+            hill_m(*xy(s.path[0])) + p.altitude_m - hill_m(*xy(leg)) - math.dist(xy(p), xy(leg))
+            for s in plan.sorties
+            for p in s.path
+            if p.arrive_s <= leg.from_s + 150 <= p.arrive_s + p.hover_s
+        ]
+        assert max(room_m) >= 4.5
+
+
+def test_a_handover_overlaps_by_the_margin_that_is_set():
+    first, relief = planned(watch(target("a", (0, 200, 300, 1000)), job={"overlap_s": 60})).sorties
+    (leaving,), (coming,) = ([p for p in s.path if p.hover_s] for s in (first, relief))
+    assert leaving.arrive_s <= 300 - 60
+    assert leaving.arrive_s + leaving.hover_s >= coming.arrive_s + 60
+    assert coming.arrive_s + coming.hover_s >= 1000 + 60
 
 
 @pytest.mark.parametrize("seed", range(8))
