@@ -34,6 +34,8 @@ ALGORITHMS = {
 CAUTIONS = 1.0, 2.0, math.inf  # about moves between posts, while relays turn out unflyable
 MANNING_STEPS = 3000  # to fit sorties to the paper's posts
 TRIAL_STEPS = 3000  # to see whether a larger fleet would do
+LEAST_PATIENCE_S = 15.0  # for all such trials
+COSTING_SHARE = 0.5  # of the time limit, after which no further stack is costed
 Posts = FreePosts | PaperPosts
 
 
@@ -105,23 +107,34 @@ def _relays(fleets: list[Fleet], posts: Posts, race: Race, caution: float) -> li
     if relays[0].flaw and race.search.cancelled:
         raise Cancelled("Planning was stopped before there was a plan.")
     if relays[0].flaw and not under_way:
-        raise PlanningError(why_short(relays[0], partial(_closes, posts, race.search)) + hint)
+        patience = replace(
+            race.search, time_limit_s=max(race.search.time_limit_s, LEAST_PATIENCE_S)
+        )
+        closes = partial(_closes, posts, race.search, patience)
+        raise PlanningError(why_short(relays[0], closes) + hint)
     return relays
 
 
 def _stages(fleets: list[Fleet], posts: Posts, race: Race, caution: float) -> list[Stage]:
-    stages = []
-    for fleet in fleets:
-        race.search.report("Costing the ways to posts", min(race.spent, 1.0))
-        stages.append(posts.stage(fleet, caution, race.rng))
+    """This is not the search's time. Where it is slow, the first stack that is in time will do."""
+    stages: list[Stage] = []
+    costing = race.search.part(1.0)
+    with race.search.paused():
+        for fleet in fleets:
+            if costing.spent > COSTING_SHARE and any(not stage.late.any() for stage in stages):
+                break
+            race.search.report("Costing the ways to posts", 0.0)
+            stages.append(posts.stage(fleet, caution, race.rng))
     return stages
 
 
-def _closes(posts: Posts, search: Search, scenario: Scenario) -> bool:
-    """Whether a short search finds an unbroken watch."""
+def _closes(posts: Posts, search: Search, patience: Search, scenario: Scenario) -> bool | None:
+    """Whether a short search finds an unbroken watch; None once the patience is used up."""
     search.report(f"Trying a fleet of {len(scenario.drones)}", 1.0)
     race = Race(replace(search, iterations=TRIAL_STEPS, on_progress=None))
     for fleet in _fleets(scenario):
+        if patience.spent >= 1:
+            return None
         (stage,) = _stages([fleet], posts, race, CAUTIONS[0])
         if not stage.late.any():
             (walker,) = race.walkers([stage])

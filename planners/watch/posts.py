@@ -15,7 +15,8 @@ from planners.watch.fleet import Fleet
 MOST_RADII = 4
 MOST_RIMS = 5000  # tried for each radius
 MOST_POSTS = 900  # kept of them, in all
-MOST_FIELD_COSTINGS = 4000  # posts times drones: each is routed around the other pads
+MOST_FIELD_COSTINGS = 5000  # posts times drones: each is routed around the other pads
+MOST_URGENT = 30  # targets, of those that start first, that get the post which is reached soonest
 RIM_M = 0.01
 BLOCK = 256
 
@@ -43,8 +44,13 @@ def candidate_posts(fleet: Fleet, demand: Demand, rng: np.random.Generator) -> F
         found.append(_thinned(_homeward(fleet, demand.xy, reach_m), reach_m / 4))
     # Nothing reaches a leg sooner than the widest footprint, from its own side.
     first = np.unique(demand.target, return_index=True)[1]
-    found.append(_homeward(fleet, demand.xy[first], reach_m))
-    return np.unique(_outside(closed, np.vstack(found)), axis=0)
+    first = first[np.argsort(demand.from_s[first], kind="stable")[:MOST_URGENT]]
+    urgent = _outside(closed, _homeward(fleet, demand.xy[first], reach_m))
+    posts = np.unique(_outside(closed, np.vstack(found)), axis=0)
+    if fleet.stack is not None and len(posts) > most:
+        sees = cdist(posts, demand.xy) <= reach_m + RIM_M / 2
+        posts = posts[_spread(sees, np.argsort(-sees.sum(axis=1), kind="stable"), most, rng)]
+    return np.unique(np.vstack([posts, urgent]), axis=0)
 
 
 def maximal(sets: NDArray[np.bool_]) -> Ints:

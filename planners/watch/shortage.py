@@ -45,8 +45,8 @@ def why_late(stage: Stage) -> str:
     )
 
 
-def why_short(relay: Relay, closes: Callable[[Scenario], bool]) -> str:
-    """For the best relay of a fleet that is too small. `closes` tries a larger one."""
+def why_short(relay: Relay, closes: Callable[[Scenario], bool | None]) -> str:
+    """For the best relay of a fleet that is too small. `closes` tries a larger one, or gives up."""
     fleet, scenario = relay.fleet, relay.fleet.problem.scenario
     first = next(iter(gaps(fleet.problem.site, sorties_of(relay))), None)
     if first:
@@ -58,10 +58,12 @@ def why_short(relay: Relay, closes: Callable[[Scenario], bool]) -> str:
     if more:
         drones = "drone" if more == 1 else "drones"
         advice = f"{more} more {drones} like {model.id} would close it."
+    elif not tried:
+        advice = "No larger fleet could be tried, for want of time or of room for pads."
     else:
         advice = (
-            f"Even {tried} more like {model.id} did not close it: launches, pads or layers are "
-            "short. Start the tracks later, add a base or watch fewer targets."
+            f"{tried} more like {model.id}, the most that were tried, did not close it. Layers or "
+            "launches may be short: start the tracks later, or watch fewer targets."
         )
     return f"The fleet is too small: in the best relay found, {opening}. {advice}"
 
@@ -92,7 +94,7 @@ def _to_copy(relay: Relay, gap: Gap | None) -> Drone:
 
 
 def _fewest_more(
-    scenario: Scenario, model: Drone, closes: Callable[[Scenario], bool]
+    scenario: Scenario, model: Drone, closes: Callable[[Scenario], bool | None]
 ) -> tuple[int | None, int]:
     """By doubling and then halving: the number that was enough, and the largest that was not."""
     # Far more drones than tracks means that something else is short.
@@ -109,5 +111,7 @@ def _fewest_more(
                 most = (too_few + count) // 2
                 continue
             closed = False
+        if closed is None:
+            break
         too_few, enough = (too_few, count) if closed else (count, enough)
     return enough, too_few
