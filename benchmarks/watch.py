@@ -123,10 +123,10 @@ def methods(quick: bool) -> Iterable[list[object]]:
 
 
 def sizes(quick: bool) -> Iterable[list[object]]:
-    cases = [(200, 100, "ideal", 1500), (200, 24, "field", 400), (10, 12, "field", 500)]
+    cases = [(200, 100, "ideal", 1500), (200, 24, "field", 200), (10, 12, "field", 500)]
     for targets, drones, physics, side_m in cases[:1] if quick else cases:
         scenario = herds(targets, drones, 0, physics, side_m)
-        for limit_s in (5,) if quick or targets < 200 else (5, 20):
+        for limit_s in (5,) if quick or physics == "field" else (5, 20):
             plan, seconds = timed(planners.plan, scenario, "best", limit_s)
             points = [plan.metrics, *(other.metrics for other in plan.alternatives)]
             front = ", ".join(f"{m['sorties']} ({m['energy_wh']:.0f} Wh)" for m in points)

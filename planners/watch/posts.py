@@ -18,7 +18,6 @@ MOST_POSTS = 900  # kept of them, in all
 MOST_FIELD_COSTINGS = 5000  # posts times drones: each is routed around the other pads
 MOST_URGENT = 30  # targets, of those that start first, that get the post which is reached soonest
 RIM_M = 0.01
-BLOCK = 256
 
 
 def candidate_posts(fleet: Fleet, demand: Demand, rng: np.random.Generator) -> Floats:
@@ -55,15 +54,17 @@ def candidate_posts(fleet: Fleet, demand: Demand, rng: np.random.Generator) -> F
 
 def maximal(sets: NDArray[np.bool_]) -> Ints:
     """The rows that lie within no other row. Of equal rows, the first."""
-    _, distinct = np.unique(np.packbits(sets, axis=1), axis=0, return_index=True)
-    order = distinct[np.argsort(-sets[distinct].sum(axis=1), kind="stable")]
-    kept = np.zeros(0, dtype=np.intp)
-    for start in range(0, len(order), BLOCK):
-        block = order[start : start + BLOCK]
-        rows = sets[block].astype(np.float32)
-        lacking = rows @ (~sets[np.append(kept, block)]).astype(np.float32).T
-        kept = np.append(kept, block[(lacking == 0).sum(axis=1) == 1])
-    return kept
+    kept: list[int] = []
+    holders = [0] * sets.shape[1]  # for each column, a bit for each kept row that has it
+    for row in np.argsort(-sets.sum(axis=1), kind="stable").tolist():
+        columns, around = np.flatnonzero(sets[row]).tolist(), (1 << len(kept)) - 1
+        for column in columns:
+            around &= holders[column]
+        if not around:
+            for column in columns:
+                holders[column] |= 1 << len(kept)
+            kept.append(row)
+    return np.array(kept, dtype=np.intp)
 
 
 def _rims(demand: Demand, radius_m: float, fleet: Fleet, rng: np.random.Generator) -> Floats:
