@@ -11,17 +11,21 @@ import numpy as np
 
 from planners.problem import Search
 from planners.survey import reach
-from planners.survey.annealer import Annealer, Draft, P
+from planners.survey.annealer import Annealer, Draft, load_kernels
 from planners.survey.drafts import dealt, refitted
-from planners.survey.front import Outcome, nondominated, pair_of
+from planners.survey.front import Outcome, nondominated, pair_of, shortlist
 from planners.survey.network import Network, Point
 
-HOT, COLD = P("hot", 0.06), P("cold", 0.002)  # as shares of the time that one row takes
-FIRST_MOVES_PER_ROW, MOST_MOVES_PER_ROW = 30, P("most", 1500)
+HOT, COLD = 0.4, 0.004  # as shares of the time that one row takes
+HEATS = 0.2, 1.0  # of HOT: to refine a draft, or to melt it
+LEAST_MOVES, MOST_FIRST_MOVES = 100, 8000
+FIRST_SWEEP = 0.2  # of the whole search, at most
+FIRST_MOVES_PER_ROW, MOST_MOVES_PER_ROW = 300, 1500
+MELTING_MOVES_PER_ROW = 200
 EVERY_COUNT, COUNT_GROWTH = 8, 1.25  # above the fewest; then the counts that are tried thin out
-WORTH_MORE = 0.003  # the gain over the last two counts that makes a further one worth a try
+WORTH_MORE = 0.005  # the gain over the last two counts that makes a further one worth a try
 PATIENCE_SWEEPS = 6  # without a gain, and one more for each row
-FEWER_TRIES = 12
+FEWER_TRIES, MOST_FAILURES = 12, 10
 ADD_TRIES = 24
 
 
@@ -32,15 +36,16 @@ def best(
     warm: Sequence[Sequence[int]] = (),
 ) -> Outcome:
     """`warm` is an order of rows for each drone to start from; it may leave rows out."""
+    load_kernels(search)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with ThreadPoolExecutor(cores or 1, "survey") as pool:
-        return Outcome(_Run(net, search, pool).search(improved, warm))
+        return Outcome(shortlist(_Run(net, search, pool).search(improved, warm)))
 
 
 class _Run:
     def __init__(self, net: Network, search: Search, pool: ThreadPoolExecutor) -> None:
         self._net, self._search, self._pool = net, search, pool
-        self._annealer = Annealer(net, search)
+        self._annealer = Annealer(net)
         self._chance = np.random.default_rng(search.seed % 2**64)
         self._drafts: dict[int, Draft] = {}  # the best by the number of stations used
         self._points: dict[int, Point] = {}
@@ -52,29 +57,34 @@ class _Run:
         net, search = self._net, self._search
         if (fewest := self._fewest_stations()) is None:
             return []
-        moves = FIRST_MOVES_PER_ROW * max(net.rows, 10)
+        moves = min(FIRST_MOVES_PER_ROW * max(net.rows, 1), MOST_FIRST_MOVES)
         gaps_m = self._annealer.gaps_m
         starts = [dealt(net, gaps_m, fewest, self._chance) for _ in range(2)]
         starts += [refitted(net, gaps_m, Draft((), warm), fewest)] if warm else []
+        began = self._spent
         self._cool_all([(start, 1.0) for start in starts], moves)
         if not self._drafts:
             return []
+        # Even on a large case the first sweep must get through every count.
+        sweep = (self._spent - began) / len(starts) * (len(self._counts()) + 2)
+        moves = max(int(moves * min(FIRST_SWEEP / max(sweep, 1e-9), 1)), LEAST_MOVES)
         improved(self._front(), self._spent)
         idle = 0
         while not self._is_over() and idle < PATIENCE_SWEEPS + net.rows:
             began, before = self._spent, self._front()
             self._try_fewer(moves)
             counts = self._counts()
-            # Every other count at a time, so that each can build on its neighbours' news.
-            for half in counts[1::2], counts[::2]:
-                self._cool_all([self._start(count) for count in half], moves)
+            # Every other count at a time, so that each can build on its neighbours' news. The
+            # lowest come round twice: with few stations, much hangs on where they stand.
+            for half in counts[1::2] + counts[:1], counts[::2] + counts[1:2]:
+                self._cool_all([self._start(c) for c in half if not self._is_over()], moves)
             idle += 1
             if self._front() != before:
                 idle = 0
                 improved(self._front(), self._spent)
             affordable = (1 - self._spent) / max(self._spent - began, 1e-9) / 2
             growth = float(np.clip(affordable, 0.5, 2.5 if search.iterations is None else 2))
-            moves = int(np.clip(moves * growth, 100, MOST_MOVES_PER_ROW * max(net.rows, 1)))
+            moves = int(np.clip(moves * growth, LEAST_MOVES, MOST_MOVES_PER_ROW * max(net.rows, 1)))
         return self._front()
 
     @property
@@ -94,24 +104,20 @@ class _Run:
         if stations is None:
             return None
         stations = reach.pruned(net, stations)
+        failures = 0
         while len(stations) > net.most_stations:
-            self._search.report("Looking for fewer stations", self._spent)
-            stations = reach.vary(net, stations, len(stations) - 1, self._chance, 20 * FEWER_TRIES)
-            if stations is None:
+            self._search.report("Looking for fewer stations", min(self._spent, 1.0))
+            fewer = reach.vary(net, stations, len(stations) - 1, self._chance, FEWER_TRIES)
+            stations, failures = (stations, failures + 1) if fewer is None else (fewer, 0)
+            if failures and (failures == MOST_FAILURES or self._is_over()):
                 return None
         return stations
 
     def _try_fewer(self, moves: int) -> None:
-        net, fewest = self._net, min(self._drafts)
-        if fewest > 1:
-            draft = self._drafts[fewest]
-            tries = max(FEWER_TRIES // fewest, 2)
-            stations = reach.vary(net, draft.stations, fewest - 1, self._chance, tries)
-        else:
-            draft, stations = (
-                self._drafts[fewest],
-                () if fewest and reach.suffices(net, ()) else None,
-            )
+        if not (fewest := min(self._drafts)):
+            return
+        net, draft, tries = self._net, self._drafts[fewest], max(FEWER_TRIES // fewest, 2)
+        stations = reach.vary(net, draft.stations, fewest - 1, self._chance, tries)
         if stations is not None:
             self._cool_all([(refitted(net, self._annealer.gaps_m, draft, stations), 1.0)], moves)
 
@@ -151,7 +157,7 @@ class _Run:
             tried = chance.permutation(free)[: max(ADD_TRIES // (count - len(draft.stations)), 2)]
             more = [Draft((*draft.stations, int(site)), draft.orders) for site in tried]
             draft = min(map(self._costed, more), key=lambda draft: draft.longest_s)
-        return draft, float(chance.choice([0.3, 1.0]))
+        return draft, float(chance.choice(HEATS))
 
     def _fewer(self, draft: Draft, count: int) -> Draft | None:
         """Close the stations that are missed least."""
@@ -175,10 +181,13 @@ class _Run:
 
         def cool(start: tuple[Draft, float], seed: int) -> tuple[Draft, Point | None]:
             draft, heat = start
+            # What is melted needs many moves for each row to set again.
+            heat *= min(moves / (MELTING_MOVES_PER_ROW * max(net.rows, 1)), 1) ** 2
             longest_s = min(self._costed(draft).longest_s, 2 * known_s, 1e12)
             row_s = max(longest_s, 1.0) * min(net.drones / max(net.rows, 1), 1)
+            hot_s = max(heat * HOT, COLD) * row_s
             draft = self._annealer.cool(
-                draft, moves, (heat * HOT * row_s, COLD * row_s), seed, stopped
+                draft, moves, (hot_s, min(hot_s / 10, COLD * row_s)), seed, stopped
             )
             return draft, self._annealer.point(draft) if draft.longest_s < math.inf else None
 

@@ -14,15 +14,12 @@ from planners.flight_model import SAME_PLACE_M
 from planners.flyer import Course, Flyer
 from planners.frame import Floats
 from planners.plans import Action, Alternative
-from planners.problem import Search
 from planners.router import Router
 from planners.rules.survey import metrics
 from planners.schedule import schedule_hops
-from planners.schema import Position
-from planners.site import Site
 from planners.survey.fleet import HALT_S, Fleet
 from planners.survey.network import Network, Point, Walk
-from planners.survey.pads import PadPlanner, Pads
+from planners.survey.pads import PadPlanner, Pads, position
 from planners.survey.rows import Row, ends_of
 
 IMAGE = (Action(action="survey"),)
@@ -57,7 +54,7 @@ class Flights:
             from planners.survey.annealer import Annealer
 
             budgets[failed] *= SHRINK
-            tighter = Annealer(replace(net, budgets=budgets), Search())
+            tighter = Annealer(replace(net, budgets=budgets))
             again = [tighter.walk(k, net.rows_of(walks[k]), point.stations) for k in failed]
             if None in again:
                 break
@@ -175,8 +172,3 @@ class _Path:
             return False
         before, after = (self._points[-1] - self._points[-2])[:2], (track[1] - track[0])[:2]
         return bool(before @ after > STRAIGHT_ON * np.linalg.norm(before) * np.linalg.norm(after))
-
-
-def position(site: Site, xy: Floats) -> Position:
-    lat, lon = site.frame.lat_lon(xy).tolist()
-    return Position(lat=round(lat, 9), lon=round(lon, 9))
