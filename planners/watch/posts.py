@@ -15,9 +15,9 @@ from planners.watch.fleet import Fleet
 MOST_RADII = 4
 MOST_RIMS = 5000  # tried for each radius
 MOST_POSTS = 900  # kept of them, in all
-MOST_FIELD_COSTINGS = 4000  # posts times drones: each is routed around the other pads
+MOST_FIELD_COSTINGS = 5000  # posts times drones: each is routed around the other pads
+MOST_URGENT = 30  # targets, of those that start first, that get the post which is reached soonest
 RIM_M = 0.01
-BLOCK = 256
 
 
 def candidate_posts(fleet: Fleet, demand: Demand, rng: np.random.Generator) -> Floats:
@@ -43,21 +43,28 @@ def candidate_posts(fleet: Fleet, demand: Demand, rng: np.random.Generator) -> F
         found.append(_thinned(_homeward(fleet, demand.xy, reach_m), reach_m / 4))
     # Nothing reaches a leg sooner than the widest footprint, from its own side.
     first = np.unique(demand.target, return_index=True)[1]
-    found.append(_homeward(fleet, demand.xy[first], reach_m))
-    return np.unique(_outside(closed, np.vstack(found)), axis=0)
+    first = first[np.argsort(demand.from_s[first], kind="stable")[:MOST_URGENT]]
+    urgent = _outside(closed, _homeward(fleet, demand.xy[first], reach_m))
+    posts = np.unique(_outside(closed, np.vstack(found)), axis=0)
+    if fleet.stack is not None and len(posts) > most:
+        sees = cdist(posts, demand.xy) <= reach_m + RIM_M / 2
+        posts = posts[_spread(sees, np.argsort(-sees.sum(axis=1), kind="stable"), most, rng)]
+    return np.unique(np.vstack([posts, urgent]), axis=0)
 
 
 def maximal(sets: NDArray[np.bool_]) -> Ints:
     """The rows that lie within no other row. Of equal rows, the first."""
-    _, distinct = np.unique(np.packbits(sets, axis=1), axis=0, return_index=True)
-    order = distinct[np.argsort(-sets[distinct].sum(axis=1), kind="stable")]
-    kept = np.zeros(0, dtype=np.intp)
-    for start in range(0, len(order), BLOCK):
-        block = order[start : start + BLOCK]
-        rows = sets[block].astype(np.float32)
-        lacking = rows @ (~sets[np.append(kept, block)]).astype(np.float32).T
-        kept = np.append(kept, block[(lacking == 0).sum(axis=1) == 1])
-    return kept
+    kept: list[int] = []
+    holders = [0] * sets.shape[1]  # for each column, a bit for each kept row that has it
+    for row in np.argsort(-sets.sum(axis=1), kind="stable").tolist():
+        columns, around = np.flatnonzero(sets[row]).tolist(), (1 << len(kept)) - 1
+        for column in columns:
+            around &= holders[column]
+        if not around:
+            for column in columns:
+                holders[column] |= 1 << len(kept)
+            kept.append(row)
+    return np.array(kept, dtype=np.intp)
 
 
 def _rims(demand: Demand, radius_m: float, fleet: Fleet, rng: np.random.Generator) -> Floats:
