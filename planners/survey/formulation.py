@@ -74,7 +74,7 @@ class Formulation:
         if result.values is None:
             return None, result
         walks = {drone: self._walk(drone, result.values) for drone in self._arcs}
-        # A solver that is stopped by the clock can hand back a solution with a subtour still in it.
+        # Rows on a subtour that got past the cuts would drop out of the walk unnoticed.
         if 2 * sum(len(self._net.rows_of(walk)) for walk in walks.values()) != self._targets:
             return None, replace(result, finished=False)
         return walks, result
