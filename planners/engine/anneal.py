@@ -4,17 +4,8 @@ from __future__ import annotations
 
 import math
 
-from planners.engine.arrays import (
-    GAPS,
-    SEEDS,
-    TOUCHED,
-    UNSERVED,
-    World,
-    chance,
-    entry,
-    inlined,
-    spliced,
-)
+from planners.compiling import entry, inlined, spliced
+from planners.engine.arrays import GAPS, SEEDS, TOUCHED, UNSERVED, World, chance
 from planners.engine.polish import slide, two_opt
 from planners.engine.recreate import insert, insert_waiting, order_waiting, trim
 from planners.engine.reference import by_reference

@@ -1,17 +1,13 @@
-"""The memory that the kernels work on, and how they are compiled."""
+"""The memory that the kernels work on."""
 
 from __future__ import annotations
 
-import hashlib
-import inspect
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from planners.compiling import inlined
+
 Table = Any  # a NumPy array of records, whose fields kernels read as attributes
 
 UNSERVED, FROZEN = -1, -2
@@ -107,35 +103,6 @@ def blank_world() -> World:
 # Rows of `World.lists`.
 TOUCHED, GAPS, SEEDS, ONE_PIECE, OTHER_PIECE = range(5)
 LISTS = 5
-
-# Kernels allocate nothing, so they need no reference counts, which would cost more than the work.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
-_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-
-
-def kernel(function: Function) -> Function:
-    return cast(Function, numba.njit(**_OPTIONS, **_INNER)(function))
-
-
-def inlined(function: Function) -> Function:
-    return cast(Function, numba.njit(**_OPTIONS, **_INNER, forceinline=True)(function))
-
-
-def spliced(function: Function) -> Function:
-    """For a step with few callers. Compiled on its own, it would recompile all that it calls."""
-    return cast(Function, numba.njit(**_OPTIONS, **_INNER, inline="always")(function))
-
-
-def entry(function: Function) -> Function:
-    """A kernel that Python calls. It is cached on disk together with all that it calls."""
-    # Numba only notices changes to the file of the function itself.
-    files = sorted(Path(inspect.getfile(function)).parent.glob("*.py"))
-    sources = b"".join(text for path in files if b"inlined" in (text := path.read_bytes()))
-    function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:8]
-    try:
-        return cast(Function, numba.njit(**_OPTIONS, cache=True)(function))
-    except RuntimeError:  # no folder can be written to
-        return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
 @inlined

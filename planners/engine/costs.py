@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from planners.compiling import inlined, kernel
 from planners.engine.arrays import (
     BY_HEADING,
     RAMP_BY_LENGTH,
@@ -14,8 +15,6 @@ from planners.engine.arrays import (
     SAVING_BY_LENGTH,
     TABLE_SIZE,
     World,
-    inlined,
-    kernel,
 )
 
 NO_WAY_WH = 1e7

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from planners.engine.arrays import World, inlined, kernel, spliced
+from planners.compiling import inlined, kernel, spliced
+from planners.engine.arrays import World
 from planners.engine.costs import distance, is_open, leg_wh
 from planners.engine.tours import note, recost, recost_gap, reverse, touch
 

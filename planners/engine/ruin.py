@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from planners.compiling import inlined, kernel, spliced
 from planners.engine.arrays import (
     GAPS,
     ONE_PIECE,
@@ -11,9 +12,6 @@ from planners.engine.arrays import (
     World,
     below,
     chance,
-    inlined,
-    kernel,
-    spliced,
 )
 from planners.engine.polish import slide_around
 from planners.engine.tours import put_after, recost_gap, reverse, take_out

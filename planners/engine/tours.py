@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from planners.engine.arrays import TOUCHED, UNSERVED, World, inlined, kernel, spliced
+from planners.compiling import inlined, kernel, spliced
+from planners.engine.arrays import TOUCHED, UNSERVED, World
 from planners.engine.costs import leg_wh, saving_wh
 
 END, UNLISTED = -1, -2  # of a chain of memos

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from planners.engine.arrays import entry, inlined, kernel
+from planners.compiling import entry, inlined, kernel
 from planners.survey.charging import floor_s, link_chargers, place_stops
 from planners.survey.memory import Memory, below, chance
 from planners.survey.moves import propose

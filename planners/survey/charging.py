@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from planners.engine.arrays import inlined, kernel
+from planners.compiling import inlined, kernel
 from planners.survey.memory import MOST_LABELS, Memory
 
 LANDED, READY = 0, 1

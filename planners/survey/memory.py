@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.engine.arrays import Table, inlined
+from planners.compiling import inlined
+from planners.engine.arrays import Table
 
 MOST_LABELS = 64
 

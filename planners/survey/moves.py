@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from planners.engine.arrays import inlined, kernel
+from planners.compiling import inlined, kernel
 from planners.survey.memory import Memory, below, chance
 
 FROM_LONGEST, ANYWHERE = 0.25, 0.25

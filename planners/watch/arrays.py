@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import hashlib
-from collections.abc import Callable
-from functools import cache
-from pathlib import Path
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,34 +13,6 @@ MOST_STAYS = 12  # posts in one sortie
 DRONE, CRAFT, STAYS, HEAD = range(4)  # a row of `routes`; then post, first tick, last tick, ...
 LAUNCH_S, LANDED_S, ENERGY_J = range(3)  # a row of `costs`
 COUNT, BEST_COUNT = range(2)  # in `sizes`
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def kernel(function: Function) -> Function:
-    """For calls from other kernels only, which spares compiling a way in from Python."""
-    import numba
-
-    compiler = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-    return cast(Function, compiler(function))
-
-
-def entry(function: Function) -> Function:
-    """A kernel that Python calls. It is cached on disk, with all that it calls."""
-    import numba
-
-    # Numba notices changes to a function's own file, but not to the kernels that it calls.
-    function.__qualname__ += f"_{_fingerprint()}"
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder can be written to
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-
-
-@cache
-def _fingerprint() -> str:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return hashlib.sha256(b"".join(text for text in sources if b"@kernel" in text)).hexdigest()[:8]
 
 
 class World(NamedTuple):

@@ -7,18 +7,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from planners.compiling import allocating_entry, allocating_kernel
 from planners.frame import Floats, Ints
-from planners.watch.arrays import (
-    BEST_COUNT,
-    COUNT,
-    ENERGY_J,
-    HEAD,
-    STAYS,
-    State,
-    World,
-    entry,
-    kernel,
-)
+from planners.watch.arrays import BEST_COUNT, COUNT, ENERGY_J, HEAD, STAYS, State, World
 from planners.watch.inserting import insert
 from planners.watch.ledger import add, copy_sortie, remove, some_unseen
 
@@ -32,7 +23,7 @@ IN_PAIRS = 0.04  # the share that take out two sorties
 THRIFT_SLACK = 0.01  # of one sortie's energy: how far uphill a step may go
 
 
-@entry
+@allocating_entry
 def cover(world: World, state: State, steps: int, seed: int, put_off: bool) -> None:
     """Look for an unbroken watch on one sortie fewer than the best.
 
@@ -76,7 +67,7 @@ def cover(world: World, state: State, steps: int, seed: int, put_off: bool) -> N
     _record(world, state, put_off)
 
 
-@entry
+@allocating_entry
 def economise(world: World, state: State, steps: int, seed: int, limit: int) -> None:
     """Lower the energy on at most `limit` sorties, and lose sight of nothing that is now seen."""
     np.random.seed(seed)
@@ -106,13 +97,13 @@ def economise(world: World, state: State, steps: int, seed: int, limit: int) -> 
             _keep(state, 0.0)
 
 
-@kernel
+@allocating_kernel
 def _somewhere(world: World) -> tuple[int, int]:
     leg = int(np.random.random() * len(world.first))
     return leg, world.first[leg] + int(np.random.random() * (world.last[leg] - world.first[leg]))
 
 
-@kernel
+@allocating_kernel
 def _take(
     world: World, state: State, leg: int, slot: int, count: int, routes: Ints, costs: Floats
 ) -> float:
@@ -137,7 +128,7 @@ def _take(
     return lost
 
 
-@kernel
+@allocating_kernel
 def _restore(
     world: World, state: State, kept: int, taken: int, routes: Ints, costs: Floats
 ) -> None:
@@ -147,7 +138,7 @@ def _restore(
         add(world, state, routes[index], costs[index])
 
 
-@kernel
+@allocating_kernel
 def _drop_weakest(world: World, state: State, route: Ints, cost: Floats) -> None:
     weakest, least = state.sizes[COUNT] - 1, np.inf
     # Going backwards, each sortie is put back among those that have had their turn.
@@ -162,7 +153,7 @@ def _drop_weakest(world: World, state: State, route: Ints, cost: Floats) -> None
     remove(world, state, weakest)
 
 
-@kernel
+@allocating_kernel
 def _reweigh(world: World, state: State, fade: bool) -> None:
     weight, length_s = state.weight, world.length_s
     for leg in range(len(state.unseen)):
@@ -176,7 +167,7 @@ def _reweigh(world: World, state: State, fade: bool) -> None:
         weight[cell] = length_s[cell] + FADE * (weight[cell] - length_s[cell])
 
 
-@kernel
+@allocating_kernel
 def _record(world: World, state: State, put_off: bool) -> None:
     unseen_s, first = 0.0, len(world.ticks_s)
     for leg in range(len(state.unseen)):
@@ -191,7 +182,7 @@ def _record(world: World, state: State, put_off: bool) -> None:
         _keep(state, flaw)
 
 
-@kernel
+@allocating_kernel
 def _energy_j(state: State) -> float:
     total_j = 0.0
     for row in range(state.sizes[COUNT]):
@@ -199,7 +190,7 @@ def _energy_j(state: State) -> float:
     return total_j
 
 
-@kernel
+@allocating_kernel
 def _keep(state: State, flaw: float) -> None:
     for row in range(state.sizes[COUNT]):
         copy_sortie(

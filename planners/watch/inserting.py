@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from planners.compiling import allocating_kernel
 from planners.frame import Floats, Ints
-from planners.watch.arrays import COUNT, CRAFT, DRONE, HEAD, STAYS, State, World, kernel
+from planners.watch.arrays import COUNT, CRAFT, DRONE, HEAD, STAYS, State, World
 from planners.watch.ledger import add, free_span
 from planners.watch.routing import best_route
 from planners.watch.shortlist import shortlist
@@ -14,7 +15,7 @@ SAME_DRONE = 0.5
 DRONES_COMPARED = 3
 
 
-@kernel
+@allocating_kernel
 def insert(
     world: World, state: State, leg: int, slot: int, former: Ints, price: float, widest: float
 ) -> float:
@@ -58,7 +59,7 @@ def insert(
     return add(world, state, route, cost) if route[STAYS] else 0.0
 
 
-@kernel
+@allocating_kernel
 def _pick_drone(world: World, state: State, at_s: float, former: Ints) -> int:
     """The former drone, or the one with most time to spare among a few that are free."""
     chosen, most_s, compared, count = -1, -np.inf, 0, len(world.ready_s)
@@ -83,7 +84,7 @@ def _pick_drone(world: World, state: State, at_s: float, former: Ints) -> int:
     return chosen
 
 
-@kernel
+@allocating_kernel
 def _richest_start(ticks_s: Floats, gains: Floats, length_s: float) -> int:
     """Where a watch of this length would gain most, if moves between posts took no time."""
     slots = len(gains)

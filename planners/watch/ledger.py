@@ -4,23 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from planners.compiling import allocating_entry, allocating_kernel
 from planners.frame import Floats, Ints
-from planners.watch.arrays import (
-    COUNT,
-    CRAFT,
-    DRONE,
-    HEAD,
-    LANDED_S,
-    LAUNCH_S,
-    STAYS,
-    State,
-    World,
-    entry,
-    kernel,
-)
+from planners.watch.arrays import COUNT, CRAFT, DRONE, HEAD, LANDED_S, LAUNCH_S, STAYS, State, World
 
 
-@kernel
+@allocating_kernel
 def _book(world: World, state: State, route: Ints, change: np.intp) -> float:
     """Returns the weight of the cells that gain their first watcher or lose their last."""
     watchers, weight, unseen = state.watchers, state.weight, state.unseen
@@ -44,7 +33,7 @@ def _book(world: World, state: State, route: Ints, change: np.intp) -> float:
     return total
 
 
-@kernel
+@allocating_kernel
 def copy_sortie(route: Ints, cost: Floats, to_route: Ints, to_cost: Floats) -> None:
     for index in range(HEAD + 3 * route[STAYS]):
         to_route[index] = route[index]
@@ -52,7 +41,7 @@ def copy_sortie(route: Ints, cost: Floats, to_route: Ints, to_cost: Floats) -> N
         to_cost[index] = cost[index]
 
 
-@kernel
+@allocating_kernel
 def add(world: World, state: State, route: Ints, cost: Floats) -> float:
     """Append a sortie, and return the weight that it gains."""
     row = state.sizes[COUNT]
@@ -61,7 +50,7 @@ def add(world: World, state: State, route: Ints, cost: Floats) -> float:
     return _book(world, state, route, np.intp(1))
 
 
-@kernel
+@allocating_kernel
 def remove(world: World, state: State, row: int) -> float:
     """Put the last sortie in this one's place, and return the weight that is lost."""
     lost = _book(world, state, state.routes[row], np.intp(-1))
@@ -71,7 +60,7 @@ def remove(world: World, state: State, row: int) -> float:
     return lost
 
 
-@kernel
+@allocating_kernel
 def free_span(world: World, state: State, drone: int, at_s: float) -> tuple[float, float, float]:
     """Around a time: when the drone may launch, must be down, and must be ready again."""
     from_s, down_s, again_s = world.ready_s[drone], np.inf, np.inf
@@ -92,7 +81,7 @@ def free_span(world: World, state: State, drone: int, at_s: float) -> tuple[floa
     return from_s, down_s, again_s
 
 
-@entry
+@allocating_entry
 def put(world: World, state: State, route: Ints, cost: Floats, if_free: bool) -> None:
     """Add a sortie from outside the search; with `if_free`, only if it fits in and is of use."""
     drone, launch_s, landed_s = route[DRONE], cost[LAUNCH_S], cost[LANDED_S]
@@ -107,7 +96,7 @@ def put(world: World, state: State, route: Ints, cost: Floats, if_free: bool) ->
             remove(world, state, state.sizes[COUNT] - 1)
 
 
-@kernel
+@allocating_kernel
 def some_unseen(world: World, state: State) -> tuple[int, int]:
     """A leg and a slot in which nobody sees it, at random; -1 if there is none."""
     chosen, count = -1, 0

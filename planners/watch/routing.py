@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from planners.compiling import allocating_kernel
 from planners.frame import Floats, Ints
 from planners.watch.arrays import (
     COUNT,
@@ -16,14 +17,13 @@ from planners.watch.arrays import (
     STAYS,
     State,
     World,
-    kernel,
 )
 
 HAIR_J = 1e-3  # kept clear of the budget, for rounding
 MOVE_TOLL = 1e-6  # of two equal sorties, the one with fewer moves wins
 
 
-@kernel
+@allocating_kernel
 def best_route(
     world: World,
     state: State,

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from planners.compiling import allocating_kernel
 from planners.frame import Floats, Ints
-from planners.watch.arrays import HEAD, MOST_STAYS, STAYS, State, World, kernel
+from planners.watch.arrays import HEAD, MOST_STAYS, STAYS, State, World
 
 MOST_LISTED = 3
 AT_RANDOM = 1  # a post that sees less may still lie on a shorter way
 
 
-@kernel
+@allocating_kernel
 def shortlist(
     world: World, state: State, craft: int, begin: int, end: int, focus: int, former: Ints
 ) -> tuple[Ints, Floats]:
@@ -76,7 +77,7 @@ def shortlist(
     return posts[:listed], gains
 
 
-@kernel
+@allocating_kernel
 def _take_best(posts: Ints, count: int, worth: Floats, seen: Ints) -> tuple[int, int]:
     """The best post, and how many are left once those that see nothing more are struck out."""
     best = posts[0]

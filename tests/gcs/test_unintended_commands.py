@@ -194,7 +194,7 @@ def test_another_missions_counter_serves_nothing(tmp_path, plan):
 def test_a_rehearsal_does_not_hide_a_real_flight_from_a_replan(tmp_path, plan):
     planners.save_plan(plan, tmp_path / "plan.json")
     flights, source = tmp_path / "sortie-flights", str((tmp_path / "plan.json").resolve())
-    for simulated, served in (False, ["t0"]), (True, ["t0", "t1", "t2", "t3"]):
+    for simulated, served in (False, ["t1"]), (True, ["t1", "t2", "t3", "t4"]):
         with Journal.begin(flights, plan, simulated=simulated, source=source) as journal:
             for name in served:
                 journal.write("served", target=name, watched=True)
