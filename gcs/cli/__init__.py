@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from gcs.cli import flying, formats, planning, vehicles, window
+from gcs.cli import compare, flying, formats, planning, vehicles, window
 from gcs.cli.output import fail
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ for command in (
     window.demo,
     planning.plan,
     planning.check,
+    compare.compare,
     flying.sim,
     flying.fly,
     flying.replan,
