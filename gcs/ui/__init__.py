@@ -2,18 +2,36 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from gcs.folders import asset
 from gcs.ui.main_window import MainWindow
-from gcs.ui.theme import apply_theme
 from planners import Plan, Scenario
+
+SIGNAL_POLL_MS, WARM_UP_AFTER_MS = 200, 300
+SWITCH_S = 0.001
+
+
+def open_window(offline: bool) -> MainWindow:
+    """Make the application if there is none, and show its window."""
+    if QApplication.instance() is None:
+        QApplication(sys.argv[:1])
+    QApplication.setApplicationName("Sortie")
+    QApplication.setWindowIcon(QIcon(str(asset("icon.svg"))))
+    window = MainWindow(offline or os.environ.get("SORTIE_OFFLINE", "0") not in ("", "0"))
+    window.show()
+    # Beside a thread that reads a file, every call from Qt waits this long for the interpreter.
+    sys.setswitchinterval(SWITCH_S)
+    gc.freeze()  # a full collection would otherwise walk every imported module
+    return window
 
 
 def run_window(
@@ -24,19 +42,18 @@ def run_window(
     demo_speedup: float | None = None,
 ) -> int:
     """Show the window until it is closed. With `demo_speedup` it plans and flies by itself."""
-    app = QApplication(sys.argv[:1])
-    app.setApplicationName("Sortie")
-    app.setWindowIcon(QIcon(str(asset("icon.svg"))))
-    apply_theme(app)
-    window = MainWindow(offline=offline or os.environ.get("SORTIE_OFFLINE", "0") not in ("", "0"))
-    # Ctrl-C closes as the close button does, with its warnings. The window's timer lets Python see
-    # it.
+    window = open_window(offline)
+    # Ctrl-C closes as the close button does, with its warnings. The timer lets Python see it.
     signal.signal(signal.SIGINT, lambda *_: window.close())
-    window.show()
+    heartbeat = QTimer(window, interval=SIGNAL_POLL_MS)
+    heartbeat.timeout.connect(lambda: None)
+    heartbeat.start()
     if document:
         window.files.show_document(document, path)
     else:
         window.files.offer_unfinished_flight()
     if demo_speedup:
         window.run_demo(demo_speedup)
-    return app.exec()
+    else:
+        QTimer.singleShot(WARM_UP_AFTER_MS, window, window.warm_up)
+    return QApplication.exec()

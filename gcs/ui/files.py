@@ -6,42 +6,57 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 import planners
 from gcs.flight.journal import interrupted_plan
-from gcs.folders import demo_scenario, flights_folder
-from gcs.ui import edits
-from gcs.ui.document import Document
-from gcs.ui.widgets import ask
-from planners import InputError, Plan, PlanningError, Scenario
+from gcs.folders import flights_folder
+from gcs.ui import dialogs, jobs
+from gcs.ui.autosave import Autosave
+from gcs.ui.document import NO_PLAN, Document
+from gcs.ui.preferences import Preferences
+from gcs.ui.workers import Call, follow
+from gcs.wording import plan_headline
+from planners import InputError, Plan, Scenario
 from planners.storage import load
 
 FILTER = "Sortie files (*.json)"
-NO_PLAN = "There is no plan for the scenario as it stands. Press Plan first."
+Then = Callable[[], object]
 
 
 class Files(QObject):
     opened = Signal()
-    said = Signal(str, str)  # text, and its role
 
-    def __init__(self, window: QWidget, document: Document) -> None:
+    def __init__(self, window: QWidget, document: Document, preferences: Preferences) -> None:
         super().__init__(window)
-        self._window, self._document = window, document
+        self._window, self._document, self._preferences = window, document, preferences
+        self.autosave = Autosave(self, document)
+        self._calls: list[Call] = []
 
-    def new(self) -> None:
-        if self.may_discard():
-            self.show_document(edits.blank(), None)
+    def new(self, kind: str) -> None:
+        self._replace(lambda: self.show_document(jobs.blank(kind), None))
 
-    def open_example(self) -> None:
-        if self.may_discard():
-            self.show_document(planners.load_scenario(demo_scenario()), None)
+    def open_example(self, path: Path) -> None:
+        self._replace(lambda: self.show_document(load(path), None))
 
-    def open(self) -> None:
-        if self.may_discard() and (
-            name := QFileDialog.getOpenFileName(self._window, "Open", "", FILTER)[0]
-        ):
-            self._attempt(lambda: self.show_document(load(name), Path(name)))
+    def choose_and_open(self) -> None:
+        dialogs.choose_file(self._window, "Open", FILTER, self.open, self._folder)
+
+    def open(self, path: Path) -> None:
+        read: list[Scenario | Plan] = []
+        self._in_background(
+            lambda: read.append(load(path)),
+            lambda: self._replace(lambda: self.show_document(read[0], path)),
+        )
+
+    def recover(self, lost: Path) -> None:
+        def take() -> None:
+            scenario = planners.load_scenario(lost)
+            self.autosave.adopt(lost)
+            self._document.reset(scenario, saved=False)
+            self.opened.emit()
+
+        self._replace(take)
 
     def show_document(self, content: Scenario | Plan, path: Path | None) -> None:
         if isinstance(content, Scenario):
@@ -53,72 +68,127 @@ class Files(QObject):
             )
             self._document.reset(scenario)  # with no path, so that Save cannot overwrite the plan
             self._document.set_plan(content, scenario, path)
+        if path:
+            self._preferences.note_recent(path)
         self.opened.emit()
 
     def offer_unfinished_flight(self) -> None:
-        """A plan that was never saved lives only in its flight's folder."""
+        """Its plan is opened as it was flown, so that connecting finds the same journal."""
 
         def offer() -> None:
-            if plan := interrupted_plan(flights_folder()):
-                self.show_document(plan, None)
+            flown = Path(self._preferences.get("last_real_plan", ""))
+            path = flown if flown.is_file() else None
+            if plan := interrupted_plan(flights_folder(path)):
+                self.show_document(plan, path)
                 text = (
                     "The last flight was interrupted with drones in the air. "
                     "Press Fly and connect to go on with it."
                 )
-                self.said.emit(text, "warning")
+                self._document.said.emit(text, "alert")
 
         self._attempt(offer)
 
-    def save(self) -> bool:
-        return self._save_scenario(
-            self._document.path or self._ask_name("Save scenario", "scenario.json")
-        )
+    def save(self, then: Then = lambda: None) -> None:
+        if path := self._document.path:
+            self._save_scenario(path, then)
+        else:
+            self.save_as(then)
 
-    def save_as(self) -> bool:
-        return self._save_scenario(self._ask_name("Save scenario", "scenario.json"))
+    def save_as(self, then: Then = lambda: None) -> None:
+        self._ask_name("scenario", lambda path: self._save_scenario(path, then))
 
     def save_plan(self) -> None:
+        if self._current_plan():
+            self._ask_name("plan", self._save_plan)
+
+    def check_plan(self) -> None:
         document = self._document
-        if (plan := document.plan) is None or document.stale:
-            self.said.emit(NO_PLAN, "warning")
-        elif (path := self._ask_name("Save plan", "plan.json")) and self._attempt(
-            lambda: planners.save_plan(plan, path)
-        ):
+
+        def tell() -> None:
+            if document.faults:
+                document.said.emit(document.why_not_flyable, "alert")
+            elif document.plan:
+                document.said.emit(f"The plan is valid: {plan_headline(document.plan)}", "info")
+
+        if self._current_plan():
+            document.check(tell)
+
+    def settle_edits(self, then: Then) -> None:
+        """Go on once unsaved edits are saved or given up."""
+        if self._document.modified:
+            choices = {"Discard": then, "Save": lambda: self.save(then)}
+            dialogs.Question(self._window, "The scenario has changes that are not saved.", choices)
+        else:
+            then()
+
+    def close(self) -> None:
+        for call in self._calls:
+            call.join()
+        self.autosave.close()
+
+    @property
+    def _folder(self) -> Path:
+        known = [self._document.path, self._document.plan_path, *self._preferences.recent]
+        return next((path.parent for path in known if path), Path.cwd())
+
+    def _replace(self, show: Then) -> None:
+        def on_the_ground() -> bool:
+            if self._document.in_flight:
+                self._document.said.emit("End the flight first.", "warning")
+            return not self._document.in_flight
+
+        if on_the_ground():  # and again, since a flight may begin while the question is open
+            self.settle_edits(lambda: self._attempt(show) if on_the_ground() else None)
+
+    def _current_plan(self) -> Plan | None:
+        if self._document.plan is None or self._document.stale:
+            self._document.said.emit(NO_PLAN, "warning")
+            return None
+        return self._document.plan
+
+    def _save_scenario(self, path: Path, then: Then) -> None:
+        document, scenario = self._document, self._document.scenario
+
+        def save() -> None:
+            planners.save_scenario(scenario, path)
+            document.mark_saved(path, scenario)
+            self._preferences.note_recent(path)
+            then()
+
+        self._attempt(save)
+
+    def _save_plan(self, path: Path) -> None:
+        document = self._document
+
+        def saved() -> None:
             # A flight that is under way keeps the name that it began with.
-            document.plan_path = document.plan_path if document.in_flight else path
-            self.said.emit(f"Saved {path}", "info")
+            if document.plan is plan and not document.in_flight:
+                document.plan_path = path
+            self._preferences.note_recent(path)
+            document.said.emit(f"Saved {path.name}.", "info")
 
-    def may_discard(self) -> bool:
-        if self._document.in_flight:
-            self.said.emit("End the flight first.", "warning")
-            return False
-        return self.settle_edits()
+        if document.path and path.resolve() == document.path.resolve():
+            document.said.emit(f"{path.name} holds the scenario; choose another name.", "warning")
+        elif plan := self._current_plan():
+            self._in_background(lambda: planners.save_plan(plan, path), saved)
 
-    def settle_edits(self) -> bool:
-        if not self._document.modified:
-            return True
-        choice = ask(
-            self._window, "The scenario has changes that are not saved.", "Save", "Discard"
-        )
-        return choice == "Discard" or (choice == "Save" and self.save())
+    def _ask_name(self, what: str, then: Callable[[Path], object]) -> None:
+        start = self._folder / f"{what}.json"
+        dialogs.choose_new_file(self._window, f"Save {what}", FILTER, start, then)
 
-    def _save_scenario(self, path: Path | None) -> bool:
-        if path is None or not self._attempt(
-            lambda: planners.save_scenario(self._document.scenario, path)
-        ):
-            return False
-        self._document.mark_saved(path)
-        return True
+    def _in_background(self, work: Then, then: Then) -> None:
+        def finished() -> None:
+            self._calls.remove(call)
+            if call.error:
+                self._document.said.emit(call.error, "alert")
+            else:
+                then()
 
-    def _ask_name(self, title: str, name: str) -> Path | None:
-        folder = self._document.path.parent if self._document.path else Path.cwd()
-        chosen = QFileDialog.getSaveFileName(self._window, title, str(folder / name), FILTER)[0]
-        return Path(chosen) if chosen else None
+        self._calls.append(call := Call(work))
+        follow(self, call, finished)
 
-    def _attempt(self, work: Callable[[], object]) -> bool:
+    def _attempt(self, work: Then) -> None:
         try:
             work()
-        except (InputError, PlanningError) as error:
-            self.said.emit(str(error), "alert")
-            return False
-        return True
+        except (InputError, OSError) as error:
+            self._document.said.emit(str(error), "alert")

@@ -1,294 +1,311 @@
-"""The window: a map beside three steps, and the buttons that start planning and flying."""
+"""The window: a first screen, then a map beside three steps."""
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt, QTimer
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QByteArray, QTimer
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 
-from gcs.flight import Level, Order, Report, Status
-from gcs.folders import flights_folder
+from gcs import errands
+from gcs.background import Task
 from gcs.session import Connection
-from gcs.ui.chrome import MapBar, Notice, add_menus
-from gcs.ui.connect_dialog import ConnectDialog
+from gcs.ui import dialogs, icons, theme
 from gcs.ui.document import Document
+from gcs.ui.drawer import Drawer
+from gcs.ui.exchange.export_flow import Exporter
+from gcs.ui.exchange.import_flow import Importer
 from gcs.ui.files import Files
-from gcs.ui.fly_panel import FlyPanel, Orders
-from gcs.ui.map_view import MapView, Tool
-from gcs.ui.plan_panel import PlanPanel
-from gcs.ui.setup_panel import SetupPanel
-from gcs.ui.widgets import ask, button, label, row, scrolling, set_role
-from gcs.ui.workers import FlightWorker, PlanWorker
-from gcs.wording import flight_headline
+from gcs.ui.fly.connect_dialog import ConnectDialog
+from gcs.ui.fly.display import FlightDisplay
+from gcs.ui.fly.replay import Replay
+from gcs.ui.fly.step import FlyStep
+from gcs.ui.header import FLY, PLAN, SET_UP, Header
+from gcs.ui.jobs import JOBS
+from gcs.ui.map.controls import MapControls
+from gcs.ui.map.tools import Tool
+from gcs.ui.map.view import MapView
+from gcs.ui.menus import add_menus
+from gcs.ui.notice import Notice
+from gcs.ui.plan.step import PlanStep
+from gcs.ui.preferences import Preferences
+from gcs.ui.setup import aircraft
+from gcs.ui.setup.panel import SetupPanel, next_step
+from gcs.ui.setup.table import EntryTable
+from gcs.ui.welcome import Welcome
+from gcs.ui.widgets import column, framed, label, plain_tip, say, scrolling, set_role, yielding
+from gcs.ui.workspace import Workspace
 
-POLL_MS, DEMO_PAUSE_MS = 66, 2000
-PANEL_PX = 440
-SET_UP, PLAN, FLY = range(3)
+DEMO_PAUSE_MS = 2000
+TABLE_HELP = "Select rows and type to change them all. Ctrl+V pastes from a spreadsheet."
 
 
 class MainWindow(QMainWindow):
     def __init__(self, offline: bool) -> None:
         super().__init__()
+        self.preferences = preferences = Preferences()
+        self._apply_theme(preferences.get("dark", False))
         self.document = document = Document()
-        self.files, self.map = Files(self, document), MapView(document, offline)
-        self.setup, self.planning, self.flying = (
-            SetupPanel(document),
-            PlanPanel(document),
-            FlyPanel(),
-        )
-        self.bar, self.notice, self.connect_dialog = (
-            MapBar(self.map),
-            Notice(self.map),
-            ConnectDialog(self),
-        )
-        self.plan_button = button(
-            "Plan", self._plan_or_stop, "primary", "Work out who flies where (F5)"
-        )
-        self.fly_button = button("Fly", self._fly_or_end, "primary")
-        self.all_orders, self.steps = Orders(), QTabWidget()
-        self.planner: PlanWorker | None = None
-        self.flight: FlightWorker | None = None
-        self._status: Status | None = None
-        self._announced: Report | None = None
+        self.files, self.map = Files(self, document, preferences), MapView(document, offline)
+        self.notice, self.header = Notice(), Header(document)
+        self.controls = MapControls(self.map, document, preferences, self.notice)
+        self.welcome, self.setup = Welcome(self.files, preferences), SetupPanel(document)
+        self.tables = {name: EntryTable(document, name) for name in ("targets", "drones")}
+        self.planning, self.display = PlanStep(document, self.map), FlightDisplay(self.map)
+        self.flying = FlyStep(document, self.display, preferences)
+        self.replay = Replay(document, self.display, preferences)
+        self.importer, self.exporter = Importer(self, document, self.map), Exporter(self, document)
+        self.connect_dialog = ConnectDialog(self, preferences)
         self._demo_speedup: float | None = None
+        self._may_close = False
         self._lay_out()
         self._wire()
-        self._timer = QTimer(self, interval=POLL_MS)
-        self._timer.timeout.connect(self._poll)
-        self._timer.start()
-        self._refresh()
+        self.show_welcome()
+
+    def warm_up(self) -> None:
+        self.planning.warm_up()
 
     def run_demo(self, speedup: float) -> None:
         self._demo_speedup = speedup
         self._plan_or_stop()
 
-    def closeEvent(self, event: QCloseEvent) -> None:
-        if not (self._may_leave_flight() and self.files.settle_edits()):
-            event.ignore()
+    def show_welcome(self) -> None:
+        if self.flying.task:
+            self.notice.say("End the flight first.", "warning")
             return
-        self._timer.stop()
-        for worker in self.planner, self.flight:
-            if worker:
-                worker.join()
+        self.replay.close()
+        self.welcome.refresh()
+        self.welcome.problem.hide()
+        self._pages.setCurrentWidget(self.welcome)
+        self._refresh()
+
+    def show_step(self, step: int) -> None:
+        if step != FLY:
+            self.replay.close()
+            if not self.flying.task:
+                self.display.clear()
+        if step != SET_UP:
+            self.map.editor.set_tool(Tool.SELECT)
+        self._pages.setCurrentWidget(self.workspace)
+        self.workspace.show_step(step)
+        self._refresh()
+
+    def switch_theme(self) -> None:
+        self._apply_theme(not theme.now.dark)
+        self.preferences.set(dark=theme.now.dark)
+        icons.recolour(self)
+        self.map.redraw()
+        self.planning.draw_chart()
+        self.display.plots.draw()
+
+    def compare(self) -> None:
+        self.show_step(PLAN)
+        self.planning.drawer.turn_to("Compare")
+        if not self.planning.compare.task:
+            self.planning.compare.start.click()
+
+    def read_vehicles(self) -> None:
+        aircraft.VehicleReader(self, self.document, self.preferences)
+
+    def ask_where(self) -> None:
+        self.map.setFocus()  # which commits a field that is still being typed in
+        if reason := self.document.why_not_flyable:
+            self._say(reason, "warning")
+        elif not (self.flying.task or self.planning.task):
+            self.connect_dialog.ask()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self._may_close or not (self.flying.at_risk or self.document.modified):
+            self.shut_down()
+            return
+        event.ignore()
+        # The flight is asked about last, so that the answer is about how things stand.
+        self.files.settle_edits(partial(self._leave_flight, self._close_for_good))
+
+    def shut_down(self) -> None:
+        """End what runs in the background, and remember the layout."""
+        self._may_close = True
+        self.workspace.remember()
+        self.preferences.set(geometry=bytes(self.saveGeometry().toHex().data()).decode())
+        self.planning.abandon()
+        self.planning.compare.stop()
+        self.flying.close()
+        self.files.close()
+
+    def _close_for_good(self) -> None:
+        self._may_close = True
+        QTimer.singleShot(0, self, self.close)
 
     def _lay_out(self) -> None:
-        add_menus(self, self.files, self.document, self.map)
-        self.addToolBar(self.bar)
-        self.bar.addWidget(self.plan_button)
-        self.bar.addWidget(self.fly_button)
-        self.plan_button.setShortcut("F5")
-        for panel, title in (
-            (scrolling(self.setup), "1  Set up"),
-            (self.planning, "2  Plan"),
-            (self.flying, "3  Fly"),
-        ):
-            self.steps.addTab(panel, title)
-        self.steps.setDocumentMode(True)
-        self.steps.tabBar().setExpanding(True)
-        # The message floats, so that the map does not shift under the cursor when one appears.
-        over_map = QVBoxLayout(self.map)
-        over_map.addWidget(self.notice, alignment=Qt.AlignmentFlag.AlignTop)
-        self.where, self._flight_bar = label(wrap=False), QWidget()
-        self._flight_bar.setLayout(
-            bar := row(self.where, label("  All drones: ", wrap=False), self.all_orders)
-        )
-        bar.setContentsMargins(0, 3, 6, 3)
-        bar.setStretch(0, 1)
-        self.where.setIndent(10)
-        left = QWidget()
-        layout = QVBoxLayout(left)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self._flight_bar)
-        layout.addWidget(self.map, 1)
-        splitter = QSplitter(childrenCollapsible=False)
-        splitter.addWidget(left)
-        splitter.addWidget(self.steps)
-        splitter.setStretchFactor(0, 1)
-        splitter.setSizes([1340 - PANEL_PX, PANEL_PX])
-        self.setCentralWidget(splitter)
-        self._help, self._position = (
-            label(Tool.SELECT.help, "muted", wrap=False),
-            label(role="muted", wrap=False),
-        )
+        tables = {name.capitalize(): table.page for name, table in self.tables.items()}
+        table_help = yielding(label(TABLE_HELP, "muted", wrap=False))
+        table_help.setIndent(14)
+        self.table_drawer = Drawer(tables, table_help)
+        steps = [
+            (scrolling(self.setup), self.table_drawer),
+            (scrolling(self.planning.panel), self.planning.drawer),
+            (self.display.panel, self.display.drawer),
+        ]
+        self.workspace, self._pages = Workspace(self.map, steps, self.preferences), QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.workspace)
+        self.setCentralWidget(framed(column(self.header, self.display.bar, self._pages, gap_px=0)))
+        self._help, self._position = yielding(label("", "muted", False)), label("", "muted", False)
+        self._help.setIndent(8)
         self.statusBar().addWidget(self._help, 1)
         self.statusBar().addPermanentWidget(self._position)
-        self.resize(1340, 720)
-        self.map.setFocus()
+        self.statusBar().setSizeGripEnabled(False)
+        add_menus(self)
+        stored = QByteArray.fromHex(self.preferences.get("geometry", "").encode())
+        if not self.restoreGeometry(stored):
+            room = self.screen().availableGeometry()
+            self.resize(min(room.width(), 1500), min(room.height() - 30, 900))
 
     def _wire(self) -> None:
-        self.document.changed.connect(self._refresh)
-        self.document.selection_changed.connect(self._on_selection)
-        self.document.refused.connect(lambda text: self.notice.say(text, "warning"))
+        header, document = self.header, self.document
+        for signal in (
+            document.changed,
+            self.planning.busy_changed,
+            self.flying.changed,
+            self.map.editor.tool_changed,
+        ):
+            signal.connect(self._refresh)
+        document.said.connect(self._say)
+        document.selection_changed.connect(self._on_selection)
+        header.step_chosen.connect(self.show_step)
+        header.home_asked.connect(self.show_welcome)
+        header.theme_asked.connect(self.switch_theme)
+        header.plan_pressed.connect(self._plan_or_stop)
+        header.fly_pressed.connect(self._fly_or_end)
         self.files.opened.connect(self._on_opened)
-        self.files.said.connect(self.notice.say)
-        self.bar.said.connect(self.notice.say)
-        self.bar.tool_chosen.connect(self._help.setText)
-        self.map.cursor_moved.connect(
-            lambda lat, lon: self._position.setText(f"{lat:.6f}, {lon:.6f}")
-        )
-        self.planning.sorties_chosen.connect(self.map.choose_sorties)
+        self.importer.imported.connect(lambda: None if self.flying.task else self.show_step(SET_UP))
+        self.welcome.replay_asked.connect(self.replay.choose)
+        self.setup.calibration_asked.connect(partial(aircraft.calibrate, self, document))
+        self.setup.reading_asked.connect(self.read_vehicles)
+        self.planning.planned.connect(self._on_planned)
+        self.replay.changed.connect(self._on_replay)
         self.connect_dialog.accepted.connect(self._on_connect)
-        self.all_orders.given.connect(lambda order: self._order(order, None))
-        self.flying.ordered.connect(self._order)
-        self.flying.confirmed.connect(self._confirm)
-        self.flying.replan_asked.connect(self._replan)
+        self.display.panel.replan_asked.connect(self.notice.relax)
+        self.map.cursor_moved.connect(
+            lambda *at: self._position.setText("{:.6f}, {:.6f}".format(*at))
+        )
+
+    def _apply_theme(self, dark: bool) -> None:
+        if isinstance(app := QApplication.instance(), QApplication):
+            theme.apply_theme(app, dark)
+
+    def _say(self, text: str, role: str) -> None:
+        if self._pages.currentWidget() is self.welcome:
+            say(self.welcome.problem, text)
+        else:
+            self.notice.say(text, role)
 
     def _refresh(self) -> None:
-        document = self.document
-        name = document.path.name if document.path else document.scenario.name or "Untitled"
-        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] - Sortie")
+        document, header, scenario = self.document, self.header, self.document.scenario
+        search, flight, replaying = self.planning.task, self.flying.task, self.replay.recording
+        working = self._pages.currentWidget() is self.workspace
+        name = scenario.name or (document.path.name if document.path else "Untitled")
+        real = bool(flight and self.flying.flight and not self.flying.flight.connection.simulated)
+        mark = "REAL VEHICLES - " if real else "SIMULATION - " if flight else ""
+        self.setWindowTitle(f"{mark}{name.replace('[*]', '[*][*]')}[*] - Sortie")
         self.setWindowModified(document.modified)
-        self.plan_button.setText("Stop" if self.planner else "Plan")
-        self.plan_button.setShortcut("F5")  # setting the text clears it
-        self.plan_button.setEnabled(not self.flight)
-        self.fly_button.setText("End flight" if self.flight else "Fly")
-        self.fly_button.setEnabled(
-            bool(self.flight or (document.plan and not document.stale and not self.planner))
+        self.setProperty("flying", bool(flight))
+        header.name.setText(f"{JOBS[scenario.job.kind].title}: {name}" if working else "Sortie")
+        header.show_step(self.workspace.step if working else None)
+        header.home.setEnabled(not flight)
+        header.undo.setEnabled(document.can_undo)
+        header.redo.setEnabled(document.can_redo)
+        header.plan.setText(("Give up" if search.stopping else "Stop") if search else "Plan")
+        header.plan.setEnabled(working and not (flight or replaying))
+        reason = "Wait for the plan." if search else document.why_not_flyable
+        leave = "Disconnect" if real else "End simulation" if flight else "End replay"
+        header.fly.setText(leave if flight or replaying else "Fly")
+        header.fly.setEnabled(working and bool(flight or replaying or not reason))
+        header.fly.setToolTip(
+            plain_tip("" if flight or replaying else reason or "Choose where (F6)")
         )
-        self._flight_bar.setVisible(bool(self.flight))
+        set_role(header.plan, "primary" if reason else "major")
+        set_role(header.fly, "major" if reason or flight or replaying else "primary")
+        self._help.setText(self.map.editor.tool.help if working else "")
+        self.table_drawer.offer(["Targets", "Drones"][scenario.job.kind == "survey" :])
+        self.planning.set_active(self.workspace.step == PLAN and not (flight or replaying))
 
     def _on_selection(self) -> None:
-        if self.document.selected and not self.flight:
-            self.steps.setCurrentIndex(SET_UP)
+        elsewhere = self.workspace.step != SET_UP and not self.replay.recording
+        if self.document.selection and elsewhere and not self.flying.task:
+            self.show_step(SET_UP)
 
     def _on_opened(self) -> None:
-        if self.planner:  # its plan is for the scenario that has just gone
-            self.planner.stopping.set()
-            self.planner = None
-            self.planning.show_progress(None)
-        self.notice.clear()
-        self.map.show_flight(None)
+        self._demo_speedup = None
+        self.planning.abandon()  # its plan is for the scenario that has just gone
+        self.connect_dialog.reject()
+        self.notice.relax()
+        self.show_step(PLAN if self.document.plan else SET_UP)
+        self.map.editor.set_tool(Tool.SELECT)
         self.map.fit()
-        self.steps.setCurrentIndex(PLAN if self.document.plan else SET_UP)
+
+    def _on_replay(self) -> None:
+        self.notice.relax()
+        self.controls.set_read_only(bool(self.replay.recording))
+        if self.replay.recording:
+            self.show_step(FLY)
         self._refresh()
 
     def _plan_or_stop(self) -> None:
-        if self.planner:
-            self.planner.stopping.set()
+        if self.planning.task:
+            self._demo_speedup = None
+            self.planning.stop()
             return
         self.map.setFocus()  # which commits a field that is still being typed in
-        self.notice.clear()
-        self.map.show_flight(None)
-        self.planner = PlanWorker(self.document.scenario, self.planning.algorithm.currentText())
-        self.steps.setCurrentIndex(PLAN)
-        self._refresh()
+        self.map.editor.finish()
+        self.notice.relax()
+        if missing := next_step(self.document.scenario):
+            self.notice.say(missing, "warning")
+            return
+        self.connect_dialog.reject()
+        self.document.select([])
+        self.show_step(PLAN)
+        self.planning.start()
+        self.map.fit()
+
+    def _on_planned(self) -> None:
+        Task("flying", errands.get_ready)
+        self.map.fit()
+        if speedup := self._demo_speedup:
+            self._demo_speedup = None
+            demo = partial(self._fly, Connection(speedup=speedup), auto_confirm=True)
+            QTimer.singleShot(DEMO_PAUSE_MS, self, demo)
 
     def _fly_or_end(self) -> None:
-        if self.flight is None:
-            self.connect_dialog.open()
-        elif self._may_leave_flight() and self.flight:
-            self.flight.stopping.set()
+        if self.flying.task:
+            self._leave_flight(self.flying.end)
+        elif self.replay.recording:
+            self.replay.close()
+        else:
+            self.ask_where()
+
+    def _leave_flight(self, leave: Callable[[], object]) -> None:
+        if risk := self.flying.at_risk:
+            dialogs.Question(self, risk, {"Disconnect": leave})
+        else:
+            leave()
 
     def _on_connect(self) -> None:
         dialog = self.connect_dialog
-        connection = dialog.connection()
-        self._fly(
-            connection,
-            connection.simulated and dialog.auto_confirm.isChecked(),
-            dialog.fresh.isChecked(),
-        )
+        self._fly(dialog.connection, dialog.auto_confirm.isChecked(), dialog.fresh.isChecked())
 
     def _fly(self, connection: Connection, auto_confirm: bool, fresh: bool = False) -> None:
-        document = self.document
-        if document.plan is None or document.stale or self.flight or self.planner:
+        if self.planning.task or self.flying.task:
             return
-        path = document.plan_path
-        self.flight = FlightWorker(
-            document.plan,
-            connection,
-            flights_folder(path),
-            source=str(path.resolve()) if path else "",
-            fresh=fresh,
-            auto_confirm=auto_confirm,
-        )
-        self._status, document.in_flight = None, True
-        self.where.setText(
-            f"SIMULATION at {connection.speedup:g} times"
-            if connection.simulated
-            else "REAL VEHICLES"
-        )
-        set_role(self.where, "info" if connection.simulated else "alert")
-        self.notice.clear()
-        self.map.show_flight(None)
-        self.map.choose_sorties(frozenset())
-        self.bar.tools[Tool.SELECT].trigger()
-        self.steps.setCurrentIndex(FLY)
-        self._refresh()
-
-    def _order(self, order: str, drone: str | None) -> None:
-        if self.flight and self.flight.director:
-            self.flight.director.order(Order(order), drone)
-
-    def _confirm(self, ticket: int) -> None:
-        if self.flight and self.flight.director:
-            self.flight.director.confirm(ticket)
-
-    def _replan(self) -> None:
-        if self.flight and self.flight.director and self.document.plan:
-            areas = {area.id for area in self.document.scenario.areas}
-            tiles = [
-                target for target in self.document.plan.scenario.targets if target.area in areas
-            ]
-            self.notice.relax()
-            self.flight.director.replan([*self.document.scenario.targets, *tiles])
-
-    def _may_leave_flight(self) -> bool:
-        aloft = (
-            [d.id for d in self._status.drones if d.aloft] if self.flight and self._status else []
-        )
-        if not aloft or (self.flight and self.flight.connection.simulated):
-            return True
-        text = (
-            f"Still in the air: {', '.join(aloft)}.\n\nA drone on a mission flies it and lands; "
-            "one that is holding stays where it is. Nobody will be watching."
-        )
-        return ask(self, text, "Disconnect") is not None
-
-    def _poll(self) -> None:
-        if self.planner:
-            self._poll_planner(self.planner)
-        if self.flight:
-            self._poll_flight(self.flight)
-
-    def _poll_planner(self, planner: PlanWorker) -> None:
-        if not planner.done:
-            self.planning.show_progress(planner.progress)
-            return
-        self.planner, speedup, self._demo_speedup = None, self._demo_speedup, None
-        self.planning.show_progress(None)
-        if planner.plan is None:
-            self.notice.say(planner.error or "", "warning")
-        else:
-            self.document.set_plan(planner.plan, planner.scenario)
-            if speedup:
-                QTimer.singleShot(
-                    DEMO_PAUSE_MS,
-                    self,
-                    lambda: self._fly(Connection(speedup=speedup), auto_confirm=True),
-                )
-        self._refresh()
-
-    def _poll_flight(self, flight: FlightWorker) -> None:
-        done = flight.done
-        if flight.director:
-            if self._status is None:
-                self.flying.start(flight.director.status)
-            self._status = status = flight.director.status
-            self.flying.show_status(status, live=not done)
-            self.map.show_flight(status)
-        while not flight.events.empty():
-            self.flying.show_event(event := flight.events.get())
-            if event.level is Level.ALERT or (event.level is Level.WARNING and not event.routine):
-                self.notice.say(str(event), event.level.value)
-        if (report := flight.report) and report is not self._announced:
-            self._announced = report
-            advice = "" if report.completed else " Replan plans what is undone."
-            self.notice.say(
-                flight_headline(report) + advice, "info" if report.completed else "warning"
-            )
-        if done:
-            self.flight, self.document.in_flight = None, False
-            if flight.error:
-                self.notice.say(flight.error, "alert")
-            self.document.changed.emit()
+        self.replay.close()
+        self.notice.relax()
+        self.connect_dialog.hide()
+        self.planning.compare.stop()
+        self.flying.start(connection, auto_confirm, fresh)
+        if self.flying.task:
+            dialogs.close_choosers(self)
+            self.document.select([])
+            self.map.choose_sorties(frozenset())
+            self.show_step(FLY)

@@ -1,13 +1,30 @@
-"""Small widgets. Labels and message boxes are plain text, so a name is never markup."""
+"""Small widgets. Labels are plain text, so a name is never markup."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import html
+from collections.abc import Callable, Iterable
 
-from PySide6.QtCore import QElapsedTimer, Qt, QTimer
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QMessageBox, QPushButton, QScrollArea, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
-SURE_FOR_MS, DOUBLE_CLICK_MS = 3000, 400
+from gcs.ui.icons import set_icon
+
+Part = QWidget | QLayout | None  # None is stretch
 
 
 def set_role(widget: QWidget, role: str) -> None:
@@ -15,6 +32,16 @@ def set_role(widget: QWidget, role: str) -> None:
         widget.setProperty("role", role)
         widget.style().unpolish(widget)
         widget.style().polish(widget)
+
+
+def plain_tip(text: str) -> str:
+    """Tooltips guess whether they hold markup, so settle it."""
+    return f"<qt>{html.escape(text)}</qt>" if text else ""
+
+
+def plain_caption(text: str) -> str:
+    """In a button or a menu, & would mark a shortcut."""
+    return text.replace("&", "&&")
 
 
 def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
@@ -26,72 +53,97 @@ def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
     return widget
 
 
+def yielding(widget: QLabel) -> QLabel:
+    """A label that is cut off rather than make the window wider."""
+    widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return widget
+
+
+def say(widget: QLabel, text: str) -> None:
+    """A label that is there only while it has something to say."""
+    widget.setText(text)
+    widget.setVisible(bool(text))
+
+
 def button(text: str, on_click: Callable[[], object], role: str = "", tip: str = "") -> QPushButton:
-    widget = QPushButton(text)
+    widget = QPushButton(plain_caption(text))
     widget.setProperty("role", role)
-    widget.setToolTip(tip)
+    widget.setToolTip(plain_tip(tip))
     widget.clicked.connect(lambda: on_click())
     return widget
 
 
-def row(*widgets: QWidget | None) -> QHBoxLayout:
-    """Widgets side by side; None is stretch."""
-    layout = QHBoxLayout()
-    layout.setSpacing(4)
-    for widget in widgets:
-        if widget is None:
-            layout.addStretch()
-        else:
-            layout.addWidget(widget)
+def icon_button(icon: str, on_click: Callable[[], object], tip: str) -> QToolButton:
+    widget = QToolButton()
+    set_icon(widget, icon)
+    widget.setIconSize(QSize(20, 20))
+    widget.setToolTip(tip)
+    widget.setAccessibleName(tip)
+    widget.clicked.connect(lambda: on_click())
+    return widget
+
+
+def row(*parts: Part, gap_px: int = 6, margin_px: int = 0) -> QHBoxLayout:
+    _fill(layout := QHBoxLayout(), parts, gap_px, margin_px)
     return layout
+
+
+def column(*parts: Part, gap_px: int = 6, margin_px: int = 0) -> QVBoxLayout:
+    _fill(layout := QVBoxLayout(), parts, gap_px, margin_px)
+    return layout
+
+
+def framed(layout: QLayout, role: str = "") -> QFrame:
+    frame = QFrame()
+    frame.setProperty("role", role)
+    frame.setLayout(layout)
+    return frame
 
 
 def scrolling(content: QWidget) -> QScrollArea:
     area = QScrollArea()
     area.setWidgetResizable(True)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setWidget(content)
     return area
 
 
-def ask(parent: QWidget, text: str, *choices: str) -> str | None:
-    """The choice that was clicked, or None for Cancel, which is the default."""
-    box = QMessageBox(
-        QMessageBox.Icon.Warning, "Sortie", "", QMessageBox.StandardButton.Cancel, parent
-    )
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(text)
-    buttons = [box.addButton(choice, QMessageBox.ButtonRole.AcceptRole) for choice in choices]
-    box.setDefaultButton(QMessageBox.StandardButton.Cancel)
-    box.exec()
-    return next(
-        (c for c, b in zip(choices, buttons, strict=True) if b is box.clickedButton()), None
-    )
+def _fill(layout: QBoxLayout, parts: tuple[Part, ...], gap_px: int, margin_px: int) -> None:
+    layout.setSpacing(gap_px)
+    layout.setContentsMargins(margin_px, margin_px, margin_px, margin_px)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
 
 
-class OrderButton(QPushButton):
-    """Takes no key presses. If `guarded`, it acts on a second click that is not a double click."""
+class Fold(QWidget):
+    """A heading that opens to show its content."""
 
-    def __init__(self, text: str, act: Callable[[], object], tip: str, guarded: bool) -> None:
-        super().__init__(text)
-        self._text, self._act, self._guarded = text, act, guarded
-        self._since_asked = QElapsedTimer()
-        self._timer = QTimer(self, singleShot=True, interval=SURE_FOR_MS)
-        self._timer.timeout.connect(self._relax)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setToolTip(tip)
-        self.clicked.connect(self._on_click)
+    def __init__(self, title: str, content: QWidget) -> None:
+        super().__init__()
+        self.content = content
+        self.toggle = button(title, lambda: self.set_open(content.isHidden()), "link")
+        self.setLayout(column(self.toggle, content, gap_px=2))
+        self.set_open(False)
 
-    def _on_click(self) -> None:
-        if self._guarded and not self._timer.isActive():
-            self._timer.start()
-            self._since_asked.start()
-            self.setText("Sure?")
-            set_role(self, "armed")
-        elif not self._guarded or self._since_asked.hasExpired(DOUBLE_CLICK_MS):
-            self._relax()
-            self._act()
+    def set_open(self, wanted: bool) -> None:
+        self.content.setVisible(wanted)
+        set_icon(self.toggle, "down" if wanted else "right")
 
-    def _relax(self) -> None:
-        self._timer.stop()
-        self.setText(self._text)
-        set_role(self, "")
+
+class ChoiceBox(QComboBox):
+    """The wheel scrolls the panel that it is in, and never changes a setting on the way."""
+
+    def __init__(self, choices: Iterable[str] = ()) -> None:
+        super().__init__()
+        self.addItems(list(choices))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()

@@ -1,22 +1,24 @@
-"""Planning and flying, each on its own thread. The window polls them, so it never waits."""
+"""Work that goes on beside the window. The window polls it, so it never waits."""
 
 from __future__ import annotations
 
-import queue
 import threading
-from pathlib import Path
+from collections.abc import Callable
+from typing import Any, TypeVar
 
-import planners
-from gcs.flight import Director, Event, Report
-from gcs.session import Connection, open_flight
-from mavlink_bridge import BridgeError
-from planners import InputError, Plan, PlanningError, Progress, Scenario
+from PySide6.QtCore import QObject, QTimer
+
+from gcs.background import Task, explained
+
+T = TypeVar("T")
+POLL_MS = 40
 
 
 class Worker:
+    """A thread, for work that mostly waits for the disk."""
+
     def __init__(self) -> None:
         self.error: str | None = None
-        self.stopping = threading.Event()
         self._thread = threading.Thread(target=self._guarded, name=type(self).__name__, daemon=True)
         self._thread.start()
 
@@ -25,67 +27,44 @@ class Worker:
         return not self._thread.is_alive()
 
     def join(self) -> None:
-        self.stopping.set()
         self._thread.join()
 
     def _guarded(self) -> None:
         try:
             self._work()
-        except (InputError, PlanningError, BridgeError) as error:
-            self.error = str(error)
         except Exception as error:
-            self.error = f"Internal error: {error!r}"
+            self.error = explained(error)
 
     def _work(self) -> None:
         raise NotImplementedError
 
 
-class PlanWorker(Worker):
-    def __init__(self, scenario: Scenario, algorithm: str) -> None:
-        self.scenario, self._algorithm = scenario, algorithm
-        self.progress = Progress("Starting", 0.0)
-        self.plan: Plan | None = None
+class Call(Worker):
+    def __init__(self, call: Callable[[], object]) -> None:
+        self._call = call
         super().__init__()
 
     def _work(self) -> None:
-        def note(progress: Progress) -> None:
-            self.progress = progress
-
-        self.plan = planners.plan(
-            self.scenario, self._algorithm, on_progress=note, cancel=self.stopping
-        )
+        self._call()
 
 
-class FlightWorker(Worker):
-    """It stays connected after the last landing, for a replan, until it is told to stop."""
+def follow(
+    owner: QObject,
+    task: Task[T] | Worker,
+    on_done: Callable[[], object],
+    on_messages: Callable[[list[Any]], object] | None = None,
+) -> None:
+    """Hand a task's news to the window's thread, for as long as `owner` lives."""
+    timer = QTimer(owner, interval=POLL_MS)
 
-    def __init__(
-        self,
-        plan: Plan,
-        connection: Connection,
-        flights: Path,
-        *,
-        source: str,
-        fresh: bool,
-        auto_confirm: bool,
-    ) -> None:
-        self._plan, self.connection, self._flights = plan, connection, flights
-        self._source, self._fresh, self._auto_confirm = source, fresh, auto_confirm
-        self.events: queue.SimpleQueue[Event] = queue.SimpleQueue()
-        self.director: Director | None = None
-        self.report: Report | None = None  # set whenever no drone has anything left to do
-        super().__init__()
+    def poll() -> None:
+        done = task.done  # before the messages, so that none is left behind
+        if on_messages and isinstance(task, Task):
+            on_messages(task.messages())
+        if done:
+            timer.stop()
+            timer.deleteLater()
+            on_done()
 
-    def _work(self) -> None:
-        opened = open_flight(
-            self._plan, self.connection, self._flights, source=self._source, fresh=self._fresh
-        )
-        with opened as (fleet, journal):
-            director = Director(
-                fleet, journal, on_event=self.events.put, auto_confirm=self._auto_confirm
-            )
-            self.director = director
-            while not self.stopping.is_set():
-                self.report = (
-                    (self.report or director.report()) if director.step().finished else None
-                )
+    timer.timeout.connect(poll)
+    timer.start()

@@ -1,13 +1,17 @@
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
+from gcs.ui.dialogs import Question
 from gcs.ui.main_window import MainWindow
-from gcs.ui.theme import apply_theme
-from gcs.ui.viewport import to_world
+from gcs.ui.map.viewport import to_world
 from tests.helpers import at
 
 LEFT = Qt.MouseButton.LeftButton
+PLAIN, CTRL = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier
+SHIFT = Qt.KeyboardModifier.ShiftModifier
 
 
 class Operator:
@@ -15,22 +19,49 @@ class Operator:
 
     def __init__(self, window, qtbot):
         self.window, self.map, self._qtbot = window, window.map, qtbot
+        self.document, self.panel = window.document, window.display.panel
 
     @property
     def scenario(self):
-        return self.window.document.scenario
+        return self.document.scenario
+
+    @property
+    def said(self):
+        return self.window.notice.text.text()
+
+    def start(self, kind):
+        self.press(self.window.welcome.jobs[kind])
+        self.type(self.window.controls.place, "47, 8")
+
+    def open(self, content):
+        self.window.files.show_document(content, None)
+        self.until(lambda: self.document.faults is not None)
 
     def pixel(self, x, y):
+        QApplication.processEvents()
         ((left, top),) = self.map.view.to_screen(to_world(list(at(x, y).values())))
         return QPoint(round(left), round(top))
 
-    def colour(self, x, y):
-        return self.map.grab().toImage().pixelColor(self.pixel(x, y)).name()
+    def colours(self, x, y):
+        image, spot = self.map.grab().toImage(), self.pixel(x, y)
+        around = [QPoint(dx, dy) for dx in range(-5, 6) for dy in range(-5, 6)]
+        return {image.pixelColor(spot + offset).name() for offset in around}
 
     def press(self, widget):
+        QApplication.processEvents()
         assert widget.isVisible()
         assert widget.isEnabled()
         QTest.mouseClick(widget, LEFT, pos=QPoint(8, widget.height() // 2))
+
+    def press_twice(self, widget):
+        self.press(widget)
+        self._qtbot.wait(QApplication.doubleClickInterval() + 50)
+        self.press(widget)
+
+    def key(self, key, modifier=PLAIN):
+        self.window.activateWindow()
+        self.until(self.window.isActiveWindow)
+        QTest.keyClick(self.map, key, modifier)
 
     def type(self, editor, text):
         editor.setFocus()
@@ -38,45 +69,105 @@ class Operator:
         QTest.keyClicks(editor, text)
         QTest.keyClick(editor, Qt.Key.Key_Return)
 
-    def use(self, tool, *places):
-        self.press(self.window.bar.widgetForAction(self.window.bar.tools[tool]))
-        for place in places:
-            QTest.mouseClick(self.map, LEFT, pos=self.pixel(*place))
+    def pick(self, box, text):
+        while box.currentText() != text:
+            down = box.findText(text) > box.currentIndex()
+            assert box.findText(text) >= 0
+            QTest.keyClick(box, Qt.Key.Key_Down if down else Qt.Key.Key_Up)
 
-    def drag(self, start, end):
-        QTest.mousePress(self.map, LEFT, pos=start)
+    def click(self, *places, modifier=PLAIN):
+        for place in places:
+            QTest.mouseClick(self.map, LEFT, modifier, self.pixel(*place))
+
+    def use(self, tool, *places):
+        self.press(self.window.controls.tools[tool])
+        self.click(*places)
+
+    def draw(self, tool, *places):
+        self.use(tool, *places)
+        QTest.keyClick(self.map, Qt.Key.Key_Return)
+
+    def drag(self, start, end, modifier=PLAIN):
+        QTest.mousePress(self.map, LEFT, modifier, start)
         QTest.mouseMove(self.map, (start + end) / 2)
         QTest.mouseMove(self.map, end)
-        QTest.mouseRelease(self.map, LEFT, pos=end)
+        self.map.repaint()
+        QTest.mouseRelease(self.map, LEFT, modifier, end)
+
+    def menu(self, text):
+        actions = self.window.findChildren(QAction)
+        next(a for a in actions if a.text().replace("&", "").startswith(text)).trigger()
+
+    def shown(self, kind):
+        (dialog,) = (d for d in self.window.findChildren(kind) if d.isVisible())
+        assert QApplication.activeModalWidget() is None
+        return dialog
+
+    def answer(self, choice):
+        self.press(self.shown(Question).buttons[choice])
+
+    def choose(self, path):
+        dialog = self.shown(QFileDialog)
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
 
     def until(self, condition):
-        self._qtbot.waitUntil(lambda: bool(condition()), timeout=90_000)
+        self._qtbot.waitUntil(lambda: bool(condition()), timeout=45_000)
 
-    def plan(self):
-        self.press(self.window.plan_button)
-        self.until(lambda: self.window.planner is None)
-        return self.window.document.plan
+    def plan(self, seconds=0.3):
+        self.window.planning.panel.options.time_limit.setValue(seconds)
+        self.press(self.window.header.plan)
+        self.until(lambda: self.window.planning.task is None)
+        return self.document.plan
 
     def fly(self, speedup=100, ask=False):
         dialog = self.window.connect_dialog
-        self.press(self.window.fly_button)
+        self.until(self.window.header.fly.isEnabled)
+        self.press(self.window.header.fly)
         dialog.speedup.setValue(speedup)
         if ask:
             self.press(dialog.auto_confirm)
         self.press(dialog.start)
-        self.until(lambda: self.window.flying.cards)
+        self.until(lambda: self.panel.cards or not self.window.flying.task)
+        assert self.window.flying.task, self.window.notice.alert.text()
+
+    def launch(self):
+        box = self.panel.launch
+        self.until(lambda: box.request)
+        assert not box.launch.isEnabled()
+        self.press(box.pad_clear)
+        self.press(box.launch)
+
+    def drone(self, name="d1"):
+        return next(drone for drone in self.window.flying.status.drones if drone.id == name)
+
+    def landed(self):
+        self.until(lambda: self.window.flying.report)
+        return self.window.flying.report
+
+    def end_flight(self):
+        self.press(self.window.header.fly)
+        self.until(lambda: self.window.flying.task is None)
 
 
 @pytest.fixture
-def operator(qtbot, qapp, monkeypatch):
-    apply_theme(qapp)
-    window = MainWindow(offline=True)
-    window.show()
-    qtbot.waitExposed(window)
-    operator = Operator(window, qtbot)
-    operator.type(window.bar.place, "47, 8")
-    yield operator
-    monkeypatch.setattr(window.files, "settle_edits", lambda: True)
-    monkeypatch.setattr("gcs.ui.main_window.ask", lambda *_: "Disconnect")
-    assert window.close()
-    window.deleteLater()
+def new_operator(qtbot):
+    windows = []
+
+    def make(offline=True):
+        windows.append(window := MainWindow(offline))
+        window.resize(1366, 730)
+        window.show()
+        qtbot.waitExposed(window)
+        return Operator(window, qtbot)
+
+    yield make
+    for window in windows:
+        window.shut_down()
+        window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def operator(new_operator):
+    return new_operator()

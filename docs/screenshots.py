@@ -1,0 +1,127 @@
+"""Makes the manual's pictures by planning and flying the bundled examples.
+
+    python docs/screenshots.py                  writes docs/images
+    python docs/screenshots.py --all FOLDER     every job, step, theme and size, to look through
+
+It needs a display; on a server, run it under xvfb-run.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from PySide6.QtCore import QEventLoop, QTimer
+
+from gcs.ui import open_window, theme
+from gcs.ui.header import PLAN, SET_UP
+from gcs.ui.jobs import JOBS, example
+from gcs.ui.map.sources import GRID
+
+SIZES = (1366, 768), (1920, 1080)
+# The pictures that the manual shows, and whether each is dark.
+MANUAL = {
+    "welcome": ("welcome", False),
+    "inspect-flying": ("window", False),
+    "collect-setup": ("setup", False),
+    "survey-plan": ("survey", False),
+    "watch-plan": ("watch", True),
+    "detect-launch": ("launch", True),
+}
+
+
+def pause(seconds: float) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(round(1000 * seconds), loop.quit)
+    loop.exec()
+
+
+def until(condition: Callable[[], object], most_s: float = 180) -> None:
+    deadline_s = time.monotonic() + most_s
+    while not condition():
+        if time.monotonic() > deadline_s:
+            raise TimeoutError("the window did not get there")
+        pause(0.05)
+
+
+class Tour:
+    def __init__(self, folder: Path, everything: bool) -> None:
+        self._folder, self._everything = folder, everything
+        self.window = open_window(offline=True)
+        self.window.controls.use(GRID)
+
+    def shoot(self, scene: str) -> None:
+        if self._everything:
+            shots = [
+                (f"{scene}-{size[0]}-{'dark' if dark else 'light'}", dark, size)
+                for dark in (theme.now.dark, not theme.now.dark)
+                for size in SIZES
+            ]
+        else:
+            shots = [(*MANUAL[scene], SIZES[0])] if scene in MANUAL else []
+        for name, dark, size in shots:
+            if dark != theme.now.dark:
+                self.window.switch_theme()
+            self.window.resize(*size)
+            pause(0.3)
+            self.window.grab().save(str(self._folder / f"{name}.png"))
+
+    def visit(self, kind: str, path: Path) -> None:
+        window, launch = self.window, self.window.display.panel.launch
+        window.files.open_example(path)
+        window.show_step(SET_UP)
+        window.table_drawer.set_open(kind == "collect")
+        self.shoot(f"{kind}-setup")
+        window.header.plan.click()
+        until(lambda: not window.planning.task)
+        window.show_step(PLAN)
+        window.planning.scrubber.go_to(0.45 * window.planning.scrubber.end_s * (kind != "survey"))
+        self.shoot(f"{kind}-plan")
+        if not (self._everything or {f"{kind}-launch", f"{kind}-flying"} & MANUAL.keys()):
+            return
+        window.header.fly.click()
+        window.connect_dialog.speedup.setValue(20)
+        window.connect_dialog.auto_confirm.setChecked(False)
+        window.connect_dialog.start.click()
+        until(lambda: launch.request)
+        self.shoot(f"{kind}-launch")
+
+        def well_under_way() -> bool:
+            launch.pad_clear.setChecked(True)
+            launch.launch.click()
+            status = window.flying.status
+            return bool(status and status.done_share > 0.4 and not launch.request)
+
+        until(well_under_way)
+        window.notice.relax()
+        self.shoot(f"{kind}-flying")
+        window.header.fly.click()
+        until(lambda: not window.flying.task)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--all", type=Path, metavar="FOLDER")
+    parser.add_argument("--job", action="append", choices=JOBS)
+    arguments = parser.parse_args()
+    folder = arguments.all or Path(__file__).parent / "images"
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["SORTIE_HOME"] = home  # so that no recent file of yours is pictured
+        tour = Tour(folder, everything=bool(arguments.all))
+        tour.shoot("welcome")
+        for kind in arguments.job or JOBS:
+            if path := example(kind):
+                tour.visit(kind, path)
+        tour.window.shut_down()
+
+
+if __name__ == "__main__":
+    main()

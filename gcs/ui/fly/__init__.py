@@ -1,0 +1,1 @@
+"""Step 3: flying, and replaying a flight."""

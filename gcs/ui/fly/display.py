@@ -1,0 +1,65 @@
+"""Everything that shows a flight, whether it is live or replayed."""
+
+from __future__ import annotations
+
+from datetime import datetime
+
+from PySide6.QtWidgets import QPlainTextEdit
+
+from gcs.flight import Event, Level, Status
+from gcs.ui.drawer import Drawer
+from gcs.ui.fly.bar import FlightBar
+from gcs.ui.fly.panel import NOT_FLYING, FlyPanel
+from gcs.ui.fly.plots import CAPTIONS, FlightPlots
+from gcs.ui.map.motion import Moment
+from gcs.ui.map.view import MapView
+from gcs.ui.scrubber import Scrubber
+from gcs.ui.widgets import framed, row
+from planners import Plan
+
+MOST_MESSAGES = 2000
+
+
+class FlightDisplay:
+    def __init__(self, map_view: MapView) -> None:
+        self.map, self.panel, self.bar, self.plots = (
+            map_view,
+            FlyPanel(),
+            FlightBar(),
+            FlightPlots(),
+        )
+        self.messages = QPlainTextEdit(readOnly=True, maximumBlockCount=MOST_MESSAGES)
+        self.scrubber = Scrubber((0.25, 1, 4, 16), usual=1)
+        pages = {**dict.fromkeys(CAPTIONS, self.plots), "Messages": self.messages}
+        self.drawer = Drawer(pages, framed(row(self.scrubber)))
+        self.drawer.turned.connect(lambda: self.plots.draw(self.drawer.current))
+        self.scrubber.hide()
+        self._plan: Plan | None = None
+
+    def clear(self, headline: str = NOT_FLYING) -> None:
+        if self._plan or headline != self.panel.headline.text():
+            self._plan = None
+            self.map.show_flown(None)
+            self.panel.clear(headline)
+            self.plots.clear()
+            self.messages.clear()
+        self.bar.hide()
+        self.scrubber.hide()
+
+    def show_status(
+        self, status: Status, live: bool, simulated: bool, recorded: bool = False
+    ) -> None:
+        if status.plan is not self._plan:
+            self._plan = status.plan
+            self.map.show_flown(status.plan, recorded)
+        self.panel.show_status(status, live, simulated)
+        self.map.show_moment(Moment.flown(status))
+
+    def show_events(self, events: list[tuple[datetime, Event]]) -> None:
+        lines = []
+        for at, event in events[-MOST_MESSAGES:]:
+            self.panel.show_event(event)
+            mark = "" if event.level is Level.INFO else f"{event.level.upper()} "
+            lines.append(f"{at.astimezone():%H:%M:%S}  {mark}{event}")
+        if lines:
+            self.messages.appendPlainText("\n".join(lines))

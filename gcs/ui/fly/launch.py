@@ -1,0 +1,81 @@
+"""The pre-launch checklist of one sortie, and the confirmation that launches it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QFrame
+
+from gcs.flight.status import LaunchRequest
+from gcs.ui.fly.orders import OrderButton
+from gcs.ui.widgets import button, column, framed, label, row, say, scrolling
+
+LIST_PX = 170
+
+
+class LaunchBox(QFrame):
+    """It stays with one request while that stands, and a tick counts for that request only."""
+
+    confirmed = Signal(int)
+    declined = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "launch")
+        self.request: LaunchRequest | None = None
+        self.wanted = ""  # the drone whose launch the operator asked to see
+        self._answered: int | None = None
+        self.title, self.summary = label(role="heading"), label()
+        self.warnings, self.checklist = label(role="warning"), label(role="small")
+        self.pad_clear = QCheckBox("The pad and the air above it are clear")
+        self.launch = button("Launch", self._confirm, "primary")
+        self.keep = OrderButton(
+            "Do not launch", self._decline, "Keep this drone on the ground", True
+        )
+        self.keep.setFixedWidth(110)
+        self.launch.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.pad_clear.toggled.connect(self.launch.setEnabled)
+        details = scrolling(
+            framed(column(self.summary, self.warnings, self.checklist, None, gap_px=4), "drawer")
+        )
+        details.setFixedHeight(LIST_PX)
+        answers = row(self.keep, None, self.launch)
+        self.setLayout(column(self.title, details, self.pad_clear, answers, gap_px=5, margin_px=9))
+        self.hide()
+
+    def offer(self, requests: Sequence[LaunchRequest], simulated: bool) -> None:
+        standing = [request for request in requests if request.ticket != self._answered]
+        standing.sort(key=lambda r: (r.drone != self.wanted, r != self.request, r.ticket))
+        request = standing[0] if standing else None
+        self.wanted = ""
+        if request == self.request:
+            return
+        self.request = request
+        self.pad_clear.setChecked(False)
+        self.launch.setEnabled(False)
+        self.keep.setEnabled(False)  # which takes back a first click
+        self.keep.setEnabled(True)
+        self.setVisible(request is not None)
+        if request:
+            self.title.setText(
+                f"Launch {request.drone}? {'Simulated' if simulated else 'REAL VEHICLE'}"
+            )
+            self.summary.setText(f"{request.summary}.")
+            say(self.warnings, "\n".join(f"Note: {warning}." for warning in request.warnings))
+            self.checklist.setText("\n".join(f"✓ {line}" for line in request.passed))
+
+    def _confirm(self) -> None:
+        if self.request and self.pad_clear.isChecked():
+            self._answered = self.request.ticket
+            self.pad_clear.setChecked(False)
+            self.confirmed.emit(self._answered)
+
+    def _decline(self) -> None:
+        if self.request:
+            self._answered = self.request.ticket
+            self.declined.emit(self._answered)
+
+    def reset(self) -> None:
+        self._answered = None
+        self.offer([], simulated=True)

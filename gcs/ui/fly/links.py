@@ -1,0 +1,91 @@
+"""The radios to connect to: a row for each, as UDP, TCP or serial."""
+
+from __future__ import annotations
+
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from gcs.ui.preferences import Preferences
+from gcs.ui.widgets import ChoiceBox, button, column, icon_button, row
+from mavlink_bridge import serial_ports
+
+SERIAL = "Serial port"
+# Each with its prefix and its usual address. Loopback, unless the operator types otherwise.
+KINDS = {
+    "UDP, listening": ("udp:", "127.0.0.1:14550"),
+    "UDP, calling": ("udpout:", "127.0.0.1:14550"),
+    "TCP, calling": ("tcp:", "127.0.0.1:5760"),
+    "TCP, listening": ("tcpin:", "127.0.0.1:5760"),
+    SERIAL: ("", ""),
+}
+BAUDS = "57600", "115200", "460800", "921600"
+
+
+class LinkRow(QWidget):
+    def __init__(self, url: str) -> None:
+        super().__init__()
+        self.kind, self.address = ChoiceBox(KINDS), QComboBox(editable=True)
+        self.baud = QComboBox(editable=True)
+        self.baud.addItems(BAUDS)
+        self.baud.setToolTip("Baud")
+        self.kind.setMinimumContentsLength(12)
+        self.remove = icon_button("minus", self.hide, "Remove this link")
+        self.setLayout(layout := row(self.kind, self.address, self.baud, self.remove))
+        layout.setStretch(1, 1)
+        self.kind.setCurrentText(
+            next(k for k, (start, _) in KINDS.items() if url.startswith(start))
+        )
+        self.kind.currentIndexChanged.connect(self._on_kind)
+        self._on_kind()
+        address, _, baud = url.removeprefix(KINDS[self.kind.currentText()][0]).partition(",")
+        self.address.setEditText(address)
+        self.baud.setEditText(baud or BAUDS[0])
+
+    def url(self) -> str:
+        kind, address = self.kind.currentText(), self.address.currentText().strip()
+        if not address or self.isHidden():
+            return ""
+        return (
+            f"{address},{self.baud.currentText()}" if kind == SERIAL else KINDS[kind][0] + address
+        )
+
+    def list_addresses(self) -> None:
+        kind, typed = self.kind.currentText(), self.address.currentText()
+        self.address.clear()
+        self.address.addItems(list(serial_ports()) if kind == SERIAL else [KINDS[kind][1]])
+        if typed:
+            self.address.setEditText(typed)
+
+    def _on_kind(self) -> None:
+        serial = self.kind.currentText() == SERIAL
+        self.baud.setVisible(serial)
+        self.address.setEditText("")
+        if line := self.address.lineEdit():
+            line.setPlaceholderText("no port found; type one" if serial else "host:port")
+        self.list_addresses()
+
+
+class LinkEditor(QWidget):
+    def __init__(self, preferences: Preferences) -> None:
+        super().__init__()
+        self._preferences, self._list = preferences, column()
+        self.rows: list[LinkRow] = []
+        self.add = button("Add another link", lambda: self._add("tcp:"), "link")
+        self.add.setAutoDefault(False)
+        self.setLayout(column(self._list, self.add, gap_px=2))
+        for url in preferences.get("links", list[str]()) or ["udp:127.0.0.1:14550"]:
+            self._add(str(url))
+
+    def urls(self) -> list[str]:
+        """The links as typed, which are remembered for next time."""
+        urls = list(dict.fromkeys(filter(None, (link.url() for link in self.rows))))
+        self._preferences.set(links=urls)
+        return urls
+
+    def refresh_ports(self) -> None:
+        for link in self.rows:
+            link.list_addresses()
+
+    def _add(self, url: str) -> None:
+        self.rows.append(link := LinkRow(url))
+        self._list.addWidget(link)
+        link.show()

@@ -1,0 +1,1 @@
+"""The map: tiles, drawing, and the tools that edit on it."""

@@ -1,0 +1,149 @@
+"""What moves on the map: drones, their trails, moving targets, and the work as it gets done."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPolygonF
+
+from gcs.flight import Status
+from gcs.preview import Marker, Preview, footprint_m, places_at
+from gcs.ui import theme
+from gcs.ui.map.canvas import DASHED, Canvas, pen
+from gcs.ui.map.painting import MOST_LABELS, target_px
+from gcs.ui.map.scene import Scene, world_of
+from gcs.ui.map.viewport import to_world
+from planners import Position
+from planners.frame import Floats
+
+STALE_S = 3.0
+TRAIL_POINTS, ALL_TRAIL_POINTS, MOST_WIDE_TRAILS = 250, 2500, 6
+TRAIL_STEP = 6e-8  # of the world's width: about 2 m
+_ARROW = QPolygonF([QPointF(0, -13), QPointF(9, 10), QPointF(0, 5), QPointF(-9, 10)])
+_TICK = QPointF(-3.2, 0), QPointF(-1, 2.6), QPointF(3.4, -2.4)
+
+
+@dataclass(frozen=True)
+class Moment:
+    """How things stand at one time of a preview, a flight or a replay."""
+
+    markers: Sequence[Marker] = ()
+    served: frozenset[str] = frozenset()
+    scanned: frozenset[str] = frozenset()
+    imaged: tuple[tuple[Position, Position], ...] = ()
+    clock_s: float | None = None
+
+    @classmethod
+    def previewed(cls, preview: Preview, time_s: float) -> Moment:
+        done = preview.served(time_s), preview.scanned(time_s), preview.imaged(time_s)
+        return cls(preview.markers(time_s), *done, time_s)
+
+    @classmethod
+    def flown(cls, status: Status) -> Moment:
+        markers = [
+            Marker(
+                drone.id,
+                fix.lat,
+                fix.lon,
+                fix.altitude_m,
+                fix.heading_deg,
+                drone.aloft,
+                staleness(drone.link_age_s, drone.connected),
+                footprint_m(status.plan, fix.altitude_m) * drone.aloft,
+            )
+            for drone in status.drones
+            if (fix := drone.fix)
+        ]
+        return cls(markers, status.served, status.scanned, status.imaged, status.clock_s)
+
+
+def staleness(age_s: float | None, connected: bool) -> str:
+    if age_s is None:
+        return "not heard yet"
+    return "" if connected and age_s < STALE_S else f"no link for {age_s:.0f} s"
+
+
+class Trails:
+    """Where each drone has lately been. Their length is bounded, and shared among the fleet."""
+
+    def __init__(self) -> None:
+        self.points: dict[str, Floats] = {}
+
+    def extend(self, markers: Sequence[Marker]) -> None:
+        most = min(TRAIL_POINTS, ALL_TRAIL_POINTS // max(len(markers), 1))
+        for marker, place in zip(markers, _world(markers), strict=True):
+            trail = self.points.get(marker.drone, np.empty((0, 2)))
+            if marker.aloft and (not len(trail) or abs(trail[-1] - place).sum() > TRAIL_STEP):
+                self.points[marker.drone] = np.vstack([trail[1 - most :], place])
+
+    def paint(self, canvas: Canvas, scene: Scene) -> None:
+        for name, trail in self.points.items():
+            colour = theme.drone_colour(scene.places.get(name, 0))
+            if len(scene.places) > MOST_WIDE_TRAILS:
+                canvas.line(trail, colour, 0)
+            else:  # Qt strokes many short lines far faster than one long one that crosses itself
+                canvas.segments(np.repeat(trail, 2, axis=0)[1:-1], colour, 3)
+
+
+def paint_progress(canvas: Canvas, scene: Scene, now: Moment, before: Moment) -> None:
+    """What has been done since `before`. A served target is ticked as well as green."""
+    look, world, size_px = theme.now, scene.points["targets"], target_px(canvas, scene)
+    if fresh := now.imaged[len(before.imaged) :]:
+        swath_m = getattr(scene.scenario.job, "spacing_m", 0)
+        width_px = min(max(swath_m / canvas.view.metres_per_px, 5), canvas.view.width_px)
+        ends = world_of(end for stretch in fresh for end in stretch)
+        canvas.segments(ends, theme.faint(look.served, 70), width_px)
+    scanned = world[scene.numbers_of(now.scanned - before.scanned - now.served)]
+    canvas.dots(scanned, (look.served, size_px + 1), (look.card, size_px * 0.4))
+    served = world[scene.numbers_of(now.served - before.served)]
+    canvas.dots(served, (look.served, size_px + 2))
+    if size_px > 8:
+        canvas.painter.setPen(pen(look.card, 1.6))
+        for x, y in canvas.view.to_screen(served[canvas.on_screen(served)]).tolist():
+            canvas.painter.drawPolyline([QPointF(x, y) + corner for corner in _TICK])
+
+
+def paint_movers(canvas: Canvas, scene: Scene, moment: Moment) -> None:
+    painter, look, world = canvas.painter, theme.now, _world(moment.markers)
+    colours = [theme.drone_colour(scene.places.get(m.drone, 0)) for m in moment.markers]
+    for marker, place, colour in zip(moment.markers, world, colours, strict=True):
+        if marker.footprint_m and not marker.stale:
+            canvas.circles(place[None], marker.footprint_m, colour, fill_alpha=40)
+    if moment.clock_s is not None and scene.scenario.job.kind == "watch":
+        _paint_targets(canvas, scene, moment.clock_s)
+    screen = canvas.view.to_screen(world).tolist()
+    for marker, (x, y), colour in zip(moment.markers, screen, colours, strict=True):
+        painter.save()
+        painter.translate(x, y)
+        if marker.stale:
+            painter.setPen(pen(look.danger, 1.5, DASHED))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawEllipse(QPointF(), 19, 19)
+        painter.rotate(marker.heading_deg)
+        if not marker.aloft:
+            painter.scale(0.7, 0.7)
+        painter.setPen(pen(look.muted if marker.stale else look.card, 2))
+        painter.setBrush(QColor(look.card) if marker.stale else colour)
+        painter.drawPolygon(_ARROW)
+        painter.restore()
+        if marker.stale and marker.aloft:
+            canvas.text(x + 20, y + 14, f"{marker.drone}: {marker.stale}", look.danger)
+        elif marker.aloft:
+            height = f" {marker.altitude_m:.0f} m" * (len(screen) <= MOST_WIDE_TRAILS)
+            canvas.text(x + 13, y + 14, marker.drone + height, look.ink)
+
+
+def _paint_targets(canvas: Canvas, scene: Scene, time_s: float) -> None:
+    present = [(t.id, place) for t in scene.targets for place in places_at(t, time_s)]
+    world = world_of(place for _, place in present)
+    canvas.dots(world, (theme.now.ink, 16), (theme.SELECTED, 12))
+    if len(present) <= MOST_LABELS:
+        for (name, _), (x, y) in zip(present, canvas.view.to_screen(world), strict=True):
+            canvas.text(x + 8, y - 10, name, theme.now.ink)
+
+
+def _world(markers: Sequence[Marker]) -> Floats:
+    return to_world([(marker.lat, marker.lon) for marker in markers])

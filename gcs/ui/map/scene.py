@@ -1,0 +1,163 @@
+"""A scenario and its plan in world coordinates, ready to draw and to pick from."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from gcs.ui.edits import Item, entries
+from gcs.ui.map.viewport import Viewport, to_world
+from gcs.ui.shape_edits import rings
+from planners import Plan, Position, Scenario
+from planners.frame import Floats
+
+PICK_PX, EDGE_PX = 10.0, 6.0
+ROOM_FOR_A_CORNER_PX = 36.0
+
+
+def world_of(places: Iterable[Position]) -> Floats:
+    return to_world([(place.lat, place.lon) for place in places])
+
+
+@dataclass(frozen=True)
+class Outline:
+    """An area, a zone, the boundary, a line or a target's track."""
+
+    item: Item
+    name: str
+    rings: list[Floats]
+    closed: bool
+
+    @property
+    def corners(self) -> Floats:
+        return np.vstack(self.rings)
+
+    def midpoints(self, view: Viewport) -> tuple[list[int], Floats]:
+        """Where on the screen a corner can be added, each with the corner that it would follow."""
+        numbers, places, first = [], [], 0
+        for ring in map(view.to_screen, self.rings):
+            after = np.roll(ring, -1, axis=0)
+            roomy = np.linalg.norm(after - ring, axis=1) > ROOM_FOR_A_CORNER_PX
+            roomy[-1] &= self.closed
+            numbers += (np.flatnonzero(roomy) + first).tolist()
+            places.append((ring + after)[roomy] / 2)
+            first += len(ring)
+        return numbers, np.vstack(places)
+
+
+@dataclass(frozen=True)
+class Route:
+    name: str
+    drone_place: int
+    round: int
+    points: Floats
+    stops: Floats  # where it hovers away from its target
+    rows: Floats  # the ends of the legs that are imaged, in pairs
+
+
+class Scene:
+    def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
+        self.scenario, kind = scenario, scenario.job.kind
+        own = () if kind == "survey" else scenario.targets
+        tiles = [t for t in plan.scenario.targets if t.area] if plan else []
+        self.targets, self.own_targets = [*own, *tiles], len(own)
+        self.points = {
+            "targets": world_of(self.targets),
+            "bases": world_of(scenario.bases),
+            "sites": world_of(entries(scenario, "sites")),
+        }
+        self.outlines = [
+            Outline(
+                Item(section, index),
+                entry.id,
+                [to_world(ring) for ring in rings(entry.geometry)],
+                closed=entry.geometry.type != "LineString",
+            )
+            for section in ("boundary", "areas", "no_fly")
+            for index, entry in enumerate(entries(scenario, section))
+        ]
+        self.outlines += [
+            Outline(Item("targets", index), target.id, [world_of(target.track)], closed=False)
+            for index, target in enumerate(own if kind == "watch" else ())
+            if target.track
+        ]
+        self.unserved = {entry.target for entry in plan.unserved} if plan else set()
+        self.stations = world_of(plan.stations if plan else ())
+        self.places = {d.id: n for n, d in enumerate((plan.scenario if plan else scenario).drones)}
+        self.routes = [
+            Route(
+                sortie.name,
+                self.places[sortie.drone],
+                sortie.round,
+                points := world_of(sortie.path),
+                points[[bool(p.do) and kind not in ("inspect", "survey") for p in sortie.path]],
+                points[
+                    [
+                        index + end
+                        for index, point in enumerate(sortie.path[:-1])
+                        if point.do and kind == "survey"
+                        for end in (0, 1)
+                    ]
+                ],
+            )
+            for sortie in (plan.sorties if plan else ())
+        ]
+
+    @cached_property
+    def _target_numbers(self) -> dict[str, int]:
+        return {target.id: number for number, target in enumerate(self.targets)}
+
+    def numbers_of(self, names: Collection[str]) -> list[int]:
+        known = self._target_numbers
+        return [known[name] for name in names if name in known]
+
+    @property
+    def extent(self) -> Floats:
+        """What is worth showing: the work and the bases, or failing those the zones."""
+        work = [o.corners for o in self.outlines if o.item.section in ("areas", "targets")]
+        points = np.vstack([*self.points.values(), *work, *(r.points for r in self.routes)])
+        return points if len(points) else np.vstack([points, *(o.corners for o in self.outlines)])
+
+    def outline(self, item: Item) -> Outline | None:
+        return next((outline for outline in self.outlines if outline.item == item.whole), None)
+
+    def pick(self, view: Viewport, x_px: float, y_px: float) -> Item | None:
+        """The point or corner under the cursor, or else the shape that it is on or in."""
+        tracks = [o for o in self.outlines if o.item.section == "targets"]
+        for outline in tracks:
+            if (corner := nearest(view.to_screen(outline.corners), x_px, y_px)) is not None:
+                return Item("targets", outline.item.index, corner)
+        for section, world in self._editable_points():
+            if (index := nearest(view.to_screen(world), x_px, y_px)) is not None:
+                return Item(section, index)
+        for outline in reversed(self.outlines):
+            if (corner := nearest(view.to_screen(outline.corners), x_px, y_px)) is not None:
+                return Item(outline.item.section, outline.item.index, corner)
+        cursor = shapely.Point(x_px, y_px)
+        for outline in reversed(self.outlines):
+            on_screen = [view.to_screen(ring) for ring in outline.rings if len(ring) > 1]
+            line = shapely.LinearRing if outline.closed else shapely.LineString
+            filled = outline.closed and outline.item.section != "boundary"
+            if any(line(ring).distance(cursor) < EDGE_PX for ring in on_screen) or (
+                filled and sum(shapely.Polygon(ring).contains(cursor) for ring in on_screen) % 2
+            ):
+                return outline.item
+        return None
+
+    def within(self, view: Viewport, corners_px: Floats) -> list[Item]:
+        """The targets in a box of the screen."""
+        screen = view.to_screen(self.points["targets"][: self.own_targets])
+        inside = (screen >= corners_px.min(axis=0)) & (screen <= corners_px.max(axis=0))
+        return [Item("targets", index) for index in np.flatnonzero(inside.all(axis=1)).tolist()]
+
+    def _editable_points(self) -> Iterable[tuple[str, Floats]]:
+        return (self.points | {"targets": self.points["targets"][: self.own_targets]}).items()
+
+
+def nearest(screen: Floats, x_px: float, y_px: float) -> int | None:
+    distances_px = np.linalg.norm(screen - (x_px, y_px), axis=1)
+    return int(distances_px.argmin()) if len(screen) and distances_px.min() <= PICK_PX else None

@@ -1,0 +1,275 @@
+"""The map: panning, zooming, and putting its layers together."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QWidget
+
+from gcs.errands import Draft
+from gcs.ui import theme
+from gcs.ui.document import Document
+from gcs.ui.map import painting
+from gcs.ui.map.canvas import Canvas
+from gcs.ui.map.editor import LEAST_EDIT_ZOOM, Editor
+from gcs.ui.map.motion import Moment, Trails, paint_movers, paint_progress
+from gcs.ui.map.scene import Route, Scene
+from gcs.ui.map.tiles import Tiles
+from gcs.ui.map.tools import Tool
+from gcs.ui.map.viewport import Viewport, to_world
+from planners import Plan
+
+DRAG_PX, KEY_PAN_PX = 4, 80
+RAIL_PX, BAR_PX = 56, 28  # a fit keeps clear of the controls that float over the map
+SLOW_S, SETTLE_MS = 0.02, 150
+EMPTY_HINT = "Find your site: scroll to zoom, or type its coordinates at the top right."
+LEFT, SHIFT = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier
+_ARROWS = {
+    Qt.Key.Key_Left: (1, 0),
+    Qt.Key.Key_Right: (-1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+
+
+class MapView(QWidget):
+    """What stands still is kept as a picture. If that is slow to draw, a pan slides the old one."""
+
+    cursor_moved = Signal(float, float)
+
+    def __init__(self, document: Document, offline: bool) -> None:
+        super().__init__()
+        self._document, self.tiles = document, Tiles(self, offline)
+        self.view, self.editor = Viewport(), Editor(self, document)
+        self.moment, self.trails = Moment(), Trails()
+        self.scene = Scene(document.scenario, None)
+        self._shown_plan: Plan | None = None
+        self._flown: Plan | None = None
+        self._recorded = False
+        self._draft: list[Route] | None = None
+        self._chosen: frozenset[str] = frozenset()
+        self._still: QPixmap | None = None
+        self._still_view, self._still_s = self.view, 0.0
+        self._marked, self._marked_moment = QPixmap(), Moment()  # `_still` with the work done
+        self._cursor = self._pressed_at = QPointF()
+        self._dragging = self._follows_fit = False
+        self._settle = QTimer(self, singleShot=True, interval=SETTLE_MS)
+        self._settle.timeout.connect(self.redraw)
+        document.changed.connect(self._rebuild)
+        document.selection_changed.connect(self.redraw)
+        self.tiles.arrived.connect(self._redraw_soon)
+        self.editor.tool_changed.connect(self._on_tool)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumSize(400, 200)
+
+    def fit(self) -> None:
+        if len(extent := self.scene.extent):
+            clear = Viewport(width_px=self.width() - RAIL_PX, height_px=self.height() - BAR_PX)
+            self.look(clear.fitted(extent).panned(RAIL_PX / 2, BAR_PX / 2))
+        self._follows_fit = True
+        self.redraw()
+
+    def go_to(self, lat: float, lon: float) -> None:
+        self.look(self.view.fitted(to_world([lat, lon])))
+
+    def centre_on(self, lat: float, lon: float) -> None:
+        ((x, y),) = to_world([lat, lon]).tolist()
+        self.look(replace(self.view, x=x, y=y))
+
+    def zoom(self, levels: float) -> None:
+        self.look(self.view.zoomed(levels, self.width() / 2, self.height() / 2))
+
+    def look(self, view: Viewport) -> None:
+        self.view = replace(view, width_px=self.width(), height_px=self.height())
+        self._follows_fit = False
+        if self._still_s > SLOW_S:
+            self._settle.start()
+            self.update()
+        else:
+            self.redraw()
+
+    def choose_sorties(self, names: frozenset[str]) -> None:
+        self._chosen = names
+        self.redraw()
+
+    def show_draft(self, draft: Draft | None) -> None:
+        """The search's routes so far, in place of the plan's."""
+        places = {drone.id: place for place, drone in enumerate(self._document.scenario.drones)}
+        none = np.empty((0, 2))
+        self._draft = (
+            None
+            if draft is None
+            else [
+                Route("", places.get(drone, 0), round_, to_world(points), none, none)
+                for drone, round_, points in draft.routes
+            ]
+        )
+        self.redraw()
+
+    def show_flown(self, plan: Plan | None, recorded: bool = False) -> None:
+        """The plan of a flight in place of the document's; if `recorded`, its scenario too."""
+        self._flown, self._recorded = plan, recorded
+        if plan is None:
+            self.trails = Trails()
+            self.show_moment(Moment())
+        self._rebuild()
+
+    def show_moment(self, moment: Moment) -> None:
+        self.moment = moment
+        if self._flown:
+            self.trails.extend(moment.markers)
+        self.update()
+
+    def redraw(self) -> None:
+        self._still = None
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        picture, then = self._picture(), self._still_view
+        with QPainter(self) as painter:
+            canvas = Canvas(painter, self.view)
+            if then == self.view:
+                painter.drawPixmap(0, 0, picture)
+            else:
+                painting.grid(canvas)
+                ((x, y),) = self.view.to_screen(np.array([[then.x, then.y]])).tolist()
+                size = picture.deviceIndependentSize() * 2 ** (self.view.zoom - then.zoom)
+                corner = QPointF(round(x - size.width() / 2), round(y - size.height() / 2))
+                painter.drawPixmap(QRectF(corner, size), picture, QRectF(picture.rect()))
+            self.trails.paint(canvas, self.scene)
+            if self.trails.points and len(self.scene.targets) < painting.CROWD:  # over the trails
+                paint_progress(canvas, self.scene, Moment(served=self.moment.served), Moment())
+            paint_movers(canvas, self.scene, self.moment)
+            self.editor.paint(canvas, self._pressed_at if self._dragging else None, self._cursor)
+            painting.legend(canvas, self.tiles.caption)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.view = replace(self.view, width_px=self.width(), height_px=self.height())
+        if self._follows_fit:
+            self.fit()
+        self.redraw()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        at = event.position()
+        self.look(self.view.zoomed(event.angleDelta().y() / 240, at.x(), at.y()))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at = self._cursor = event.position()
+        self._dragging, self.editor.grip = False, None
+        if event.button() == LEFT and not self._recorded:
+            self.editor.press(event.position(), bool(event.modifiers() & SHIFT))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        at = event.position()
+        if event.buttons() != Qt.MouseButton.NoButton:
+            before = self._cursor if self._dragging else self._pressed_at
+            self._dragging |= (at - self._pressed_at).manhattanLength() > DRAG_PX
+            if self._dragging and not self.editor.grip:
+                self.look(self.view.panned(at.x() - before.x(), at.y() - before.y()))
+        self._cursor = at
+        self.cursor_moved.emit(*self.view.lat_lon(at.x(), at.y()))
+        if self.editor.sketch or self.editor.grip:
+            self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        dragged, self._dragging = self._dragging, False
+        if dragged:
+            self.editor.drop(self._pressed_at, event.position())
+        elif event.button() == LEFT and (not self._recorded or self.editor.tool is Tool.RULER):
+            self.editor.click(event.position(), bool(event.modifiers() & SHIFT))
+        elif event.button() == Qt.MouseButton.RightButton:
+            self.editor.finish()
+        self.update()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at = self._cursor = event.position()
+        self._dragging, self.editor.grip = True, None  # so that the release is no second click
+        self.editor.finish()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = event.key()
+        if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.editor.finish()
+        elif key == Qt.Key.Key_Escape:
+            self.editor.escape()
+        elif key == Qt.Key.Key_Backspace and self.editor.sketch:
+            self.editor.sketch.pop()
+        elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self._document.remove_selected()
+        elif key in _ARROWS:
+            self.look(self.view.panned(*(KEY_PAN_PX * step for step in _ARROWS[Qt.Key(key)])))
+        self.update()
+
+    def _on_tool(self) -> None:
+        selecting = self.editor.tool is Tool.SELECT
+        self.setCursor(Qt.CursorShape.ArrowCursor if selecting else Qt.CursorShape.CrossCursor)
+        self.setFocus()
+        self.update()
+
+    def _redraw_soon(self) -> None:
+        if not self._settle.isActive():
+            self._settle.start()
+
+    def _rebuild(self) -> None:
+        plan = self._flown or self._document.plan
+        scenario = plan.scenario if plan and self._recorded else self._document.scenario
+        if scenario is not self.scene.scenario or plan is not self._shown_plan:
+            if scenario is not self.scene.scenario:
+                self._follows_fit = False  # the map must hold still while it is drawn on
+            self.scene, self._shown_plan = Scene(scenario, plan), plan
+            self.redraw()
+
+    def _picture(self) -> QPixmap:
+        now, before = self.moment, self._marked_moment
+        grown = before.served <= now.served and before.scanned <= now.scanned
+        grown = grown and now.imaged[: len(before.imaged)] == before.imaged
+        if self._still is None or self._still.devicePixelRatio() != self.devicePixelRatioF():
+            began_s, grown = time.perf_counter(), False
+            self._still, self._still_view = self._paint_still(), self.view
+            self._still_s = time.perf_counter() - began_s
+        if not grown:
+            self._marked, before = QPixmap(self._still), Moment()
+        if (now.served, now.scanned, now.imaged) != (before.served, before.scanned, before.imaged):
+            with QPainter(self._marked) as painter:
+                paint_progress(Canvas(painter, self._still_view), self.scene, now, before)
+        self._marked_moment = now
+        return self._marked
+
+    def _paint_still(self) -> QPixmap:
+        scene, ratio = self.scene, self.devicePixelRatioF()
+        selection = () if self._recorded else self._document.selection
+        pixmap = QPixmap(self.size() * ratio)
+        pixmap.setDevicePixelRatio(ratio)
+        with QPainter(pixmap) as painter:
+            canvas = Canvas(painter, self.view)
+            painting.grid(canvas)
+            if (tiled := self.tiles.paint(painter, self.view)) and theme.now.dark:
+                painter.fillRect(self.rect(), theme.faint(theme.now.ground, 130))
+            painting.outlines(canvas, scene)
+            if self._draft is None:
+                faint = self._document.stale or bool(self._flown)
+                painting.routes(canvas, scene.routes, self._chosen, faint, cased=tiled)
+            else:
+                painting.routes(canvas, self._draft, (), faint=False, cased=tiled)
+            painting.selected_points(canvas, scene, selection)
+            painting.targets(canvas, scene)
+            painting.landmarks(canvas, scene)
+            if len(selection) == 1 and (outline := scene.outline(selection[0])):
+                painting.handles(canvas, scene, outline, selection[0].corner)
+            if not len(scene.extent) and self.view.zoom < LEAST_EDIT_ZOOM:
+                canvas.text(self.width() / 2, self.height() / 2, EMPTY_HINT, theme.now.ink, 0.5)
+        return pixmap

@@ -1,0 +1,1 @@
+"""Step 2: planning, and looking at the plan."""

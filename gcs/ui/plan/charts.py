@@ -1,0 +1,133 @@
+"""The charts of a plan. Time is in minutes along the bottom."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from itertools import accumulate, pairwise
+
+import numpy as np
+import pyqtgraph
+
+from gcs.preview import Preview, length_m
+from gcs.ui import theme
+from gcs.ui.chart import Chart, stroke
+from gcs.ui.plan.choices import Choice
+from planners import Plan, Sortie
+from planners.frame import Floats
+
+
+def _places(plan: Plan) -> dict[str, int]:
+    return {drone.id: place for place, drone in enumerate(plan.scenario.drones)}
+
+
+def left_share(plan: Plan, sortie: Sortie) -> float:
+    return 1 - sortie.energy_wh / plan.scenario.drone(sortie.drone).battery_wh
+
+
+def timeline(chart: Chart, plan: Plan, chosen: Collection[str]) -> None:
+    chart.begin("Flights, and between them the battery swap or charge (thin), in minutes")
+    boxes = []
+    for place, drone in enumerate(plan.scenario.drones):
+        colour, sorties = theme.drone_colour(place), plan.sorties_of(drone.id)
+        for sortie in sorties:
+            end_s, dim = sortie.start_s + sortie.duration_s, chosen and sortie.name not in chosen
+            shade = theme.faint(colour, 80 if dim else 255)
+            boxes.append((sortie.start_s / 60, end_s / 60, place - 0.36, place + 0.36, shade))
+            if sortie is not sorties[-1]:
+                ready_s = end_s + drone.turnaround_s(sortie.duration_s)
+                pale = theme.faint(colour, 130)
+                boxes.append((end_s / 60, ready_s / 60, place - 0.12, place + 0.12, pale))
+    chart.bars(boxes)
+    chart.lanes(list(_places(plan)))
+
+
+def coverage(chart: Chart, preview: Preview) -> None:
+    what = (
+        "rows imaged" if preview.plan.scenario.job.kind == "survey" else "targets served, by value"
+    )
+    chart.begin(f"Share of the {what}, over minutes")
+    times_s, shares = preview.coverage()
+    xs, ys = np.repeat(times_s, 2)[1:] / 60, 100 * np.repeat(shares, 2)[:-1]
+    thin = slice(None, None, max(len(xs) // 600, 1))
+    chart.curve(np.append(xs[thin], xs[-1]), np.append(ys[thin], ys[-1]), stroke(theme.now.accent))
+    chart.percent_axis()
+
+
+def posts(chart: Chart, preview: Preview) -> None:
+    chart.begin("Who is on post, in the drones' colours, against each target's time (thin)")
+    targets, places = preview.plan.scenario.targets, _places(preview.plan)
+    lanes = {target.id: lane for lane, target in enumerate(targets)}
+    wanted = theme.faint(theme.now.muted, 255)
+    boxes = [
+        (leg.from_s / 60, leg.to_s / 60, lane + 0.3, lane + 0.44, wanted)
+        for lane, target in enumerate(targets)
+        for leg in target.track
+    ]
+    last: dict[str, tuple[str, bool]] = {}
+    for post in sorted(preview.posts, key=lambda post: post.from_s):
+        # A relief is drawn in the other half of the lane, so that the handover shows.
+        drone, lower = last.get(post.target, (post.drone, False))
+        last[post.target] = _, lower = post.drone, lower ^ (drone != post.drone)
+        top, colour = lanes[post.target] - 0.42 + 0.34 * lower, places[post.drone]
+        boxes.append(
+            (post.from_s / 60, post.to_s / 60, top, top + 0.34, theme.drone_colour(colour))
+        )
+    chart.bars(boxes)
+    chart.lanes(list(lanes))
+
+
+def margins(chart: Chart, plan: Plan, chosen: Collection[str]) -> None:
+    chart.begin("Battery left at each sortie's landing, against its reserve (line)")
+    places, boxes, reserves = _places(plan), [], []
+    for number, sortie in enumerate(plan.sorties):
+        dim, drone = (
+            chosen and sortie.name not in chosen,
+            plan.scenario.drones[places[sortie.drone]],
+        )
+        shade = theme.faint(theme.drone_colour(places[sortie.drone]), 80 if dim else 255)
+        left = 100 * (1 - sortie.energy_wh / drone.battery_wh)
+        boxes.append((number - 0.35, number + 0.35, 0.0, left, shade))
+        reserves += [(number - 0.5, 100 * drone.reserve), (number + 0.5, 100 * drone.reserve)]
+    chart.bars(boxes)
+    chart.curve([x for x, _ in reserves], [y for _, y in reserves], stroke(theme.now.ink))
+    chart.percent_axis()
+    names = [f"{sortie.drone[:12]} {sortie.round}" for sortie in plan.sorties]
+    chart.name_ticks("bottom", list(enumerate(names))[:: len(names) // 40 + 1])
+
+
+def heights(chart: Chart, plan: Plan, sortie: Sortie, ground: Floats | None) -> None:
+    chart.begin(f"{sortie.name}: metres above its take-off point, over metres along the route")
+    along_m = [0.0, *accumulate(length_m(*leg) for leg in pairwise(sortie.path))]
+    heights_m = sortie.altitudes_m
+    if ground is None:
+        ground = np.array([[0, 0], [along_m[-1], 0]])
+    floor_m, grey = min(ground[:, 1].min(), 0) - 3, theme.faint(theme.now.muted, 70)
+    chart.curve(
+        ground[:, 0], ground[:, 1], stroke(theme.now.muted, 1), fillLevel=floor_m, brush=grey
+    )
+    chart.curve(
+        np.array([0, *along_m, along_m[-1]]),
+        np.array([0, *heights_m, heights_m[-1] - sortie.altitude_m]),
+        stroke(theme.drone_colour(_places(plan)[sortie.drone])),
+    )
+    chart.plot.setYRange(floor_m, 1.15 * max(heights_m), padding=0)
+
+
+def front(chart: Chart, plan: Plan, choices: Sequence[Choice]) -> None:
+    survey = plan.scenario.job.kind == "survey"
+    axes = "Minutes to finish, over stations" if survey else "Energy in Wh, over sorties"
+    chart.begin(f"{axes}. Click a point to use that plan.")
+    look, xs, ys = theme.now, [c.count for c in choices], [c.cost for c in choices]
+    chart.curve(np.array(xs), np.array(ys), stroke(look.line))
+    chart.plot.addItem(
+        pyqtgraph.ScatterPlotItem(
+            xs,
+            ys,
+            size=[18 if c.index is None else 12 for c in choices],
+            brush=[theme.SELECTED if c.index is None else look.accent for c in choices],
+            pen=stroke(look.ink, 1),
+        )
+    )
+    chart.plot.setRange(xRange=(min(xs) - 0.5, max(xs) + 0.5))
+    chart.plot.setYRange(min(ys), max(ys), padding=0.25)
+    chart.name_ticks("bottom", [(x, str(x)) for x in sorted(set(xs))])

@@ -1,0 +1,185 @@
+"""Step 2: the plan's figures, its sorties by drone and round, and what it could not do."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QPlainTextEdit, QProgressBar, QWidget
+
+from gcs.ui.document import Document
+from gcs.ui.plan.charts import left_share
+from gcs.ui.plan.choices import choices_of
+from gcs.ui.plan.options import OptionsForm
+from gcs.ui.tables import Table
+from gcs.ui.widgets import ChoiceBox, Fold, button, column, framed, label, row, say, set_role
+from gcs.wording import clock, height_frame, plan_headline, work_of
+from planners import Plan, Progress
+
+COLUMNS = "Drone", "Round", "Start", "Time", "Left", "Work"
+MOST_FAULTS_SHOWN = 3
+NO_PLAN_YET = "No plan yet. Press Plan to work out who flies where."
+
+
+class PlanPanel(QWidget):
+    sorties_chosen = Signal(frozenset)
+    target_chosen = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._plan: Plan | None = None
+        self.headline, self.warning = label(), label(role="warning")
+        self._stage, self._progress = label(role="muted"), QProgressBar(textVisible=False)
+        self._searching = framed(column(self._stage, self._progress, margin_px=10), "card")
+        self._figures = [(label(role="figure"), label(role="muted", wrap=False)) for _ in range(3)]
+        self._tiles = framed(row(*(column(*pair, gap_px=0) for pair in self._figures)))
+        self.choice, self.shown = ChoiceBox(), ChoiceBox()
+        self.choice.activated.connect(self._on_choice)
+        self.shown.activated.connect(self._on_filter)
+        self._choosing = framed(row(label("Choice", wrap=False), self.choice))
+        self.table, self.unserved, self.notes = Table(), Table(), QPlainTextEdit(readOnly=True)
+        self.table.selectionModel().selectionChanged.connect(self._on_rows)
+        self.unserved.selectionModel().selectionChanged.connect(self._on_unserved)
+        self._reason = label(role="muted")
+        self._pages = self.table, self.unserved, self.notes
+        self.tabs = [button("", lambda n=n: self._turn_to(n), "tab") for n in range(3)]  # type: ignore[misc]
+        for tab in self.tabs:
+            tab.setCheckable(True)
+        self._lists = framed(
+            column(
+                row(*self.tabs, None, gap_px=0), self.shown, *self._pages, self._reason, gap_px=4
+            )
+        )
+        self.options = OptionsForm(document)
+        self.advanced = Fold("Advanced", self.options)
+        summary = framed(column(self._tiles, self.headline, self._choosing, margin_px=10), "card")
+        layout = column(
+            self._searching, self.warning, summary, self._lists, None, self.advanced, margin_px=10
+        )
+        layout.setStretchFactor(self._lists, 1000)
+        self.setLayout(layout)
+        document.changed.connect(self._refresh)
+        self.show_progress(None)
+        self._show(None)
+        self._refresh()
+
+    def show_progress(self, progress: Progress | None) -> None:
+        self._searching.setVisible(progress is not None)
+        if progress:
+            self._stage.setText(progress.stage)
+            self._progress.setValue(round(100 * progress.fraction))
+
+    def select_sortie(self, index: int) -> None:
+        self._turn_to(0)
+        self.table.selectRow(index)
+
+    def _refresh(self) -> None:
+        document, faults = self._document, self._document.faults or []
+        stale = document.stale and not document.in_flight
+        text = "The scenario has changed. Plan again before flying." * stale
+        if faults and not stale:
+            more = [f"and {len(faults) - MOST_FAULTS_SHOWN} more"] * (
+                len(faults) > MOST_FAULTS_SHOWN
+            )
+            text = "\n".join(["This plan cannot be flown:", *faults[:MOST_FAULTS_SHOWN], *more])
+        elif document.plan and document.plan.scenario.ideal and not stale:
+            text = "Ideal physics leaves out take-off, landing and separation. Use it for study."
+        say(self.warning, text)
+        set_role(self.warning, "alert" if faults and not stale else "warning")
+        self.choice.setEnabled(not document.in_flight)
+        if document.plan is not self._plan:
+            self._show(document.plan)
+
+    def _show(self, plan: Plan | None) -> None:
+        self._plan = plan
+        self.headline.setText(plan_headline(plan) if plan else NO_PLAN_YET)
+        self._tiles.setVisible(plan is not None)
+        self._lists.setVisible(plan is not None)
+        self._choosing.setVisible(bool(plan and plan.alternatives))
+        self.sorties_chosen.emit(frozenset())
+        if plan is None:
+            return
+        for (figure, title), texts in zip(self._figures, _figures(plan), strict=True):
+            figure.setText(texts[0])
+            title.setText(texts[1])
+        self.choice.clear()
+        for choice in choices_of(plan):
+            self.choice.addItem(choice.words, choice.index)
+            if choice.index is None:
+                self.choice.setCurrentIndex(self.choice.count() - 1)
+        self._list(plan)
+        self._turn_to(0)
+
+    def _list(self, plan: Plan) -> None:
+        @lru_cache(maxsize=256)
+        def cells(row: int) -> tuple[str, ...]:
+            s = plan.sorties[row]
+            times = clock(s.start_s), clock(s.duration_s)
+            return s.drone, str(s.round), *times, f"{left_share(plan, s):.0%}", work_of(s)
+
+        def unserved(row: int, column: int) -> str:
+            return plan.unserved[row].reason if column else plan.unserved[row].target
+
+        drones = list(plan.scenario.sysids)
+        self.table.rows.fill(
+            COLUMNS,
+            len(plan.sorties),
+            lambda row, column: cells(row)[column],
+            lambda row: drones.index(plan.sorties[row].drone),
+        )
+        self.unserved.rows.fill(("Target", "Why"), len(plan.unserved), unserved)
+        self.table.fit_columns(96)
+        self.table.setColumnWidth(len(COLUMNS) - 1, 40)  # it takes what is left
+        self.unserved.fit_columns(96)
+        key = f"Heights are {height_frame(plan)}. Round 1 is drawn solid, 2 dashed, 3 dotted."
+        self.notes.setPlainText("\n\n".join([*plan.notes, key]))
+        counts = {"Sorties": plan.sorties, "Unserved": plan.unserved, "Notes": plan.notes}
+        for tab, (title, entries) in zip(self.tabs, counts.items(), strict=True):
+            tab.setText(f"{title} ({len(entries)})" if entries else title)
+        self.tabs[1].setVisible(bool(plan.unserved))
+        self.shown.clear()
+        self.shown.addItem("Show all routes")
+        for number in sorted({sortie.round for sortie in plan.sorties}):
+            self.shown.addItem(f"Show round {number}", number)
+        for name in dict.fromkeys(sortie.drone for sortie in plan.sorties):
+            self.shown.addItem(f"Show {name}", name)
+
+    def _turn_to(self, number: int) -> None:
+        for place, (tab, page) in enumerate(zip(self.tabs, self._pages, strict=True)):
+            tab.setChecked(place == number)
+            page.setVisible(place == number)
+        self.shown.setVisible(number == 0)
+        self._reason.hide()
+
+    def _on_choice(self) -> None:
+        if (index := self.choice.currentData()) is not None:
+            self._document.choose(index)
+
+    def _on_filter(self) -> None:
+        self.table.clearSelection()
+        wanted, sorties = self.shown.currentData(), self._plan.sorties if self._plan else ()
+        self.sorties_chosen.emit(frozenset(s.name for s in sorties if wanted in (s.round, s.drone)))
+
+    def _on_rows(self) -> None:
+        sorties = self._plan.sorties if self._plan else ()
+        self.sorties_chosen.emit(frozenset(sorties[row].name for row in self.table.chosen_rows()))
+
+    def _on_unserved(self) -> None:
+        if self._plan and (rows := self.unserved.chosen_rows()):
+            entry = self._plan.unserved[rows[0]]
+            say(self._reason, f"{entry.target}: {entry.reason}")
+            self.target_chosen.emit(entry.target)
+
+
+def _figures(plan: Plan) -> list[tuple[str, str]]:
+    kind, count = plan.scenario.job.kind, len(plan.scenario.targets)
+    served = int(plan.metrics.get("served", count - len(plan.unserved)))
+    noun = {"detect": "close looks", "watch": "in sight"}.get(kind, "served")
+    end_s = max((sortie.start_s + sortie.duration_s for sortie in plan.sorties), default=0)
+    least = min((left_share(plan, sortie) for sortie in plan.sorties), default=1)
+    return [
+        (str(len(plan.stations)), "stations") if kind == "survey" else (f"{served}/{count}", noun),
+        (clock(end_s), "to last landing"),
+        (f"{least:.0%}", "least battery"),
+    ]

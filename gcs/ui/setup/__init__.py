@@ -1,0 +1,1 @@
+"""Step 1: the job, the fleet and the places."""

@@ -1,0 +1,107 @@
+"""Learning how the real aircraft fly: from a log, or from their own parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
+
+from gcs import errands
+from gcs.background import Task
+from gcs.ui import dialogs
+from gcs.ui.document import Document
+from gcs.ui.fly.links import LinkEditor
+from gcs.ui.preferences import Preferences
+from gcs.ui.widgets import button, column, label, row, say
+from gcs.ui.workers import follow
+from planners import Scenario
+
+Changes = dict[str, dict[str, float]]  # by drone
+
+
+class Findings(QDialog):
+    """Shows what was learned. Nothing changes until Apply, which is one edit."""
+
+    def __init__(self, parent: QWidget, document: Document, title: str) -> None:
+        super().__init__(parent)
+        self._document, self._changes = document, Changes()
+        self.status, self.report = label(role="muted"), QPlainTextEdit(readOnly=True)
+        self.report.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.report.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.apply = button("Apply", self._apply, "primary")
+        self.apply.setEnabled(False)
+        choices = row(None, button("Cancel", self.reject), self.apply)
+        self.content = column(self.status, self.report, choices, margin_px=14)
+        self.setLayout(self.content)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(820, 480)
+        self.show()
+
+    def await_(self, task: Task[Any], read: Callable[[Any], tuple[Changes, list[str]]]) -> None:
+        def show() -> None:
+            self._changes, lines = read(task.result) if task.result else ({}, [])
+            self.report.setPlainText("\n".join(lines))
+            names = ", ".join(self._changes)
+            found = f"Apply writes these values into {names}." if names else "Nothing to apply."
+            say(self.status, task.error or found)
+            self.apply.setEnabled(bool(names))
+
+        self.apply.setEnabled(False)
+        say(self.status, "Reading…")
+        self.finished.connect(lambda: task.stop())
+        follow(self, task, show)
+
+    def _apply(self) -> None:
+        def change(scenario: Scenario) -> Scenario:
+            drones = [drone.replace(**self._changes.get(drone.id, {})) for drone in scenario.drones]
+            return scenario.replace(drones=drones)
+
+        self._document.edit(change)
+        self.accept()
+
+
+def calibrate(parent: QWidget, document: Document, index: int) -> None:
+    scenario = document.scenario
+    drone = scenario.drones[index]
+
+    def fit(log: Path) -> None:
+        sysid = scenario.sysids[drone.id]
+        Findings(parent, document, f"Calibrate {drone.id}").await_(
+            Task("aircraft", errands.calibrate, log, drone, sysid, scenario.wind),
+            lambda result: ({drone.id: result[0]}, result[1]),
+        )
+
+    dialogs.choose_file(parent, "Flight log", "Telemetry logs (*.tlog)", fit)
+
+
+class VehicleReader(Findings):
+    def __init__(self, parent: QWidget, document: Document, preferences: Preferences) -> None:
+        super().__init__(parent, document, "Read settings from the vehicles")
+        self.links, self.read = LinkEditor(preferences), button("Read", self._read)
+        self.links.refresh_ports()
+        self.content.insertWidget(0, self.links)
+        self.content.insertLayout(1, row(self.read, None))
+        self.status.setText(
+            "Reads how each vehicle accelerates, climbs and lands. It changes none."
+        )
+
+    def _read(self) -> None:
+        if self._document.in_flight:
+            say(self.status, "End the flight first; its links are in use.")
+        elif urls := self.links.urls():
+            self.await_(Task("aircraft", errands.read_vehicles, urls), self._match)
+
+    def _match(
+        self, result: tuple[dict[int, dict[str, float]], list[str]]
+    ) -> tuple[Changes, list[str]]:
+        found, lines = result
+        names = {sysid: name for name, sysid in self._document.scenario.sysids.items()}
+        for sysid, values in found.items():
+            lines.append(f"System {sysid}: {names.get(sysid, 'no drone has this system id')}")
+            lines += [f"  {key:<22}{value:g}" for key, value in values.items()]
+        return {names[sysid]: values for sysid, values in found.items() if sysid in names}, lines

@@ -1,0 +1,154 @@
+"""The fields of a target, a drone, a base or a shape, for forms and for tables."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from gcs.ui.edits import Item
+from gcs.ui.setup.values import SPAN, TEXT, TIME, WHOLE, Field, percent
+from gcs.ui.shape_edits import timed
+from planners import Drone, InputError, Scenario, Target
+
+MOST_LEGS_SHOWN = 10
+
+_NAME = Field("Name", "id", kind=TEXT, unique=True)
+_PLACE = [Field("Latitude", "lat", "°"), Field("Longitude", "lon", "°")]
+_VALUE = Field("Value", "value", tip="What it is worth beside the others")
+
+
+def endurance_min(drone: Drone) -> float:
+    return round(drone.battery_wh / drone.hover_w * 60, 1)
+
+
+def _set_endurance(drone: Drone, minutes: float) -> dict[str, Any]:
+    if not minutes > 0:
+        raise InputError("must be more than 0")
+    factor = drone.battery_wh * 60 / minutes / drone.hover_w
+    powers = {key: getattr(drone, key) for key in ("hover_w", "cruise_w", "climb_w")}
+    return {key: round(watts * factor, 2) for key, watts in powers.items() if watts}
+
+
+def _set_start(target: Target, start_s: float) -> dict[str, Any]:
+    if not target.track:
+        raise InputError("it has no track")
+    by_s = start_s - min(leg.from_s for leg in target.track)
+    return {"track": [k.replace(from_s=k.from_s + by_s, to_s=k.to_s + by_s) for k in target.track]}
+
+
+def _stay_s(target: Target) -> float | None:
+    stays_s = {round(leg.to_s - leg.from_s, 3) for leg in target.track}
+    return stays_s.pop() if len(stays_s) == 1 else None
+
+
+def _set_stay(target: Target, stay_s: float | None) -> dict[str, Any]:
+    if stay_s is None or not target.track:
+        return {}
+    return {"track": timed([leg.to_dict() for leg in target.track], target.track[0].from_s, stay_s)}
+
+
+def _leg(number: int) -> Field:
+    def put(target: Target, span: tuple[float, float]) -> dict[str, Any]:
+        legs = list(target.track)
+        legs[number] = legs[number].replace(from_s=span[0], to_s=span[1])
+        return {"track": legs}
+
+    return Field(
+        f"At place {number + 1}",
+        "track",
+        "m:s",
+        SPAN,
+        get=lambda _, t: (t.track[number].from_s, t.track[number].to_s),
+        put=put,
+    )
+
+
+def _bases(scenario: Scenario) -> dict[str, str]:
+    return {base.id: base.id for base in scenario.bases}
+
+
+_TARGET = {
+    "inspect": [*_PLACE, Field("Hover", "hover_s", "s"), _VALUE],
+    "survey": _PLACE,
+    "collect": [
+        *_PLACE,
+        Field("Height", "height_m", "m"),
+        Field("Data", "data_mb", "MB"),
+        Field("Rate", "rate_mb_per_s", "MB/s"),
+        _VALUE,
+    ],
+    "detect": [*_PLACE, Field("Scan", "scan_s", "s"), Field("Close look", "hover_s", "s"), _VALUE],
+    "watch": [
+        Field(
+            "Watch from",
+            "track",
+            "m:s",
+            TIME,
+            tip="After the flight's start. Leave time for a drone to get there.",
+            get=lambda _, t: min((leg.from_s for leg in t.track), default=None),
+            put=_set_start,
+        ),
+        Field(
+            "At each place",
+            "track",
+            "m:s",
+            TIME,
+            blank="varies",
+            get=lambda _, target: _stay_s(target),
+            put=_set_stay,
+        ),
+    ],
+}
+_DRONE = [
+    Field("Base", "base", choices=_bases),
+    Field("System id", "sysid", "", WHOLE, get=lambda s, d: s.sysids[d.id], unique=True),
+    Field(
+        "Flight time",
+        "endurance_min",
+        "min",
+        tip="Hovering, from full to empty",
+        get=lambda _, drone: endurance_min(drone),
+        put=_set_endurance,
+    ),
+    Field("Speed", "speed_mps", "m/s"),
+    Field("Height", "altitude_m", "m", tip="Above its pad"),
+    Field("Reserve", "reserve", "%", percent(99), tip="Battery that no plan may use"),
+    Field("Swap", "swap_s", "s", tip="Time on the ground between two sorties"),
+]
+_DRONE_FOR = {
+    "collect": [Field("Storage", "storage_mb", "MB", blank="no limit")],
+    "survey": [Field("Charging", "recharge_ratio", "s/s", tip="For each second flown")],
+    "watch": [Field("Height cost", "hover_w_per_m", "W/m", tip="More power for each metre")],
+}
+MORE_OF_A_DRONE = [
+    Field("Flies today", "available", choices=lambda _: {"Yes": True, "No": False}),
+    Field("Lands last at", "landing", choices=lambda s: {"Its own base": None, **_bases(s)}),
+    Field("Battery", "battery_wh", "Wh"),
+    Field("Hover power", "hover_w", "W"),
+    Field("Cruise power", "cruise_w", "W"),
+    Field("Top speed", "top_speed_mps", "m/s"),
+    Field("Climb", "climb_mps", "m/s"),
+    Field("Descent", "descent_mps", "m/s"),
+    Field("Most wind", "max_wind_mps", "m/s", blank="no limit"),
+    Field("Most height", "max_altitude_m", "m", blank="the ceiling"),
+    Field("Radio range", "radio_range_m", "m", blank="no limit"),
+    Field("Mission items", "max_mission_items", "", WHOLE),
+]
+
+
+def fields_of(section: str, kind: str) -> list[Field]:
+    return {
+        "targets": [_NAME, *_TARGET[kind]],
+        "drones": [_NAME, *_DRONE, *_DRONE_FOR.get(kind, [])],
+        "bases": [_NAME, *_PLACE],
+        "sites": _PLACE,
+        "boundary": [],
+    }.get(section, [_NAME])
+
+
+def leg_fields(scenario: Scenario, item: Item) -> list[Field]:
+    """The times of a track; of a long one, those around the selected place."""
+    if item.section != "targets" or scenario.job.kind != "watch":
+        return []
+    count = len(item.of(scenario).track)
+    first = max(min((item.corner or 0) - MOST_LEGS_SHOWN // 2, count - MOST_LEGS_SHOWN), 0)
+    return [_leg(number) for number in range(first, min(first + MOST_LEGS_SHOWN, count))]

@@ -1,0 +1,123 @@
+"""The settings of the job and of its site, in the operator's words."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from gcs.ui.jobs import NEW_SWATH_M
+from gcs.ui.setup.values import NUMBERS, TEXT, WHOLE, Field, Kind, percent
+from planners import Scenario
+
+# A common one-inch mapping camera, to be overwritten with the operator's own.
+NEW_CAMERA = {
+    "sensor_width_mm": 13.2,
+    "sensor_height_mm": 8.8,
+    "focal_length_mm": 8.8,
+    "image_width_px": 5472,
+}
+NEW_CAMERA_HEIGHT_M = 60
+
+
+def _nested(
+    owner: str, title: str, key: str, unit: str, start: dict[str, Any], **more: Any
+) -> Field:
+    """A key of a part that may be absent. Emptying it removes the part."""
+
+    def put(entry: Any, value: Any) -> dict[str, Any]:
+        known = part.to_dict() if (part := getattr(entry, owner)) else start
+        return {owner: None if value is None else known | {key: value}}
+
+    return Field(
+        title, key, unit, get=lambda _, e: getattr(getattr(e, owner), key, None), put=put, **more
+    )
+
+
+def _has_camera(job: Any) -> bool:
+    return job.camera is not None
+
+
+def _camera(title: str, key: str, unit: str, **more: Any) -> Field:
+    return _nested("camera", title, key, unit, NEW_CAMERA, when=_has_camera, **more)
+
+
+def _use_camera(job: Any, wanted: bool) -> dict[str, Any]:
+    if wanted == _has_camera(job):
+        return {}
+    if wanted:
+        return {"camera": NEW_CAMERA, "height_m": NEW_CAMERA_HEIGHT_M, "swath_m": None}
+    return {"camera": None, "height_m": None, "swath_m": round(job.spacing_m, 1) or NEW_SWATH_M}
+
+
+_ROUNDS = Field("Batteries per drone", "rounds", "", WHOLE, tip="Each battery is one round")
+_CALM = {"speed_mps": 0, "from_deg": 0}
+
+NAME = Field("Name", "name", kind=TEXT)
+JOB = {
+    "inspect": [
+        _ROUNDS,
+        Field(
+            "Aim",
+            "weights",
+            choices=lambda _: {"See most early": "early", "See most in all": "total"},
+        ),
+        Field("Tile size", "swath_m", "m", blank="for areas", tip="An area is seen tile by tile"),
+    ],
+    "survey": [
+        Field(
+            "Space rows by",
+            "camera",
+            choices=lambda _: {"Distance": False, "Camera": True},
+            get=lambda _, job: _has_camera(job),
+            put=_use_camera,
+        ),
+        Field("Row spacing", "swath_m", "m", when=lambda job: job.swath_m),
+        Field("Height", "height_m", "m", when=_has_camera),
+        Field("Side overlap", "side_overlap", "%", percent(95), when=lambda job: not job.swath_m),
+        Field("Front overlap", "front_overlap", "%", percent(95)),
+        _camera("Sensor width", "sensor_width_mm", "mm"),
+        _camera("Sensor height", "sensor_height_mm", "mm"),
+        _camera("Focal length", "focal_length_mm", "mm"),
+        _camera("Image width", "image_width_px", "px", kind=WHOLE),
+        Field("Row direction", "sweep_deg", "°", blank="fewest turns"),
+        Field("Most stations", "max_stations", "", WHOLE, blank="no limit"),
+    ],
+    "collect": [
+        Field("Radio range", "range_m", "m", tip="The slant distance from drone to sensor"),
+        _ROUNDS,
+    ],
+    "detect": [Field("Scan range", "range_m", "m", tip="Measured along the ground"), _ROUNDS],
+    "watch": [
+        Field("Field of view", "fov_deg", "°"),
+        Field("Post heights", "altitudes_m", "m", NUMBERS, tip="Higher sees more and costs more"),
+        Field("Handover", "overlap_s", "s", tip="How long the relief is on post with the other"),
+        Field("Edge margin", "inset_m", "m", tip="How far inside the picture a target is kept"),
+    ],
+}
+SITE = [
+    _nested("wind", "Wind", "speed_mps", "m/s", _CALM, blank="calm"),
+    _nested("wind", "Wind from", "from_deg", "°", _CALM, when=lambda s: s.wind),
+    Field("Zone margin", "margin_m", "m", tip="How far routes keep from no-fly zones"),
+    Field("Separation", "separation_m", "m", tip="The least distance between two drones"),
+    Field("Ceiling", "ceiling_m", "m"),
+    _nested("terrain", "Terrain file", "file", "", {}, kind=Kind(str), blank="flat ground"),
+    Field(
+        "Physics",
+        "physics",
+        choices=lambda _: {"Field": "field", "Ideal, for study": "ideal"},
+        tip="Ideal leaves out take-off, landing, wind and separation, as the papers do",
+    ),
+]
+
+
+def job_summary(scenario: Scenario) -> str:
+    """What follows from the settings."""
+    job: Any = scenario.job
+    if job.kind == "watch":
+        widths = (f"{2 * h * job.spread():.0f} m from {h:g} m" for h in job.altitudes_m)
+        return f"A drone sees across {', '.join(widths)}."
+    if job.kind != "survey":
+        return ""
+    text = f"Rows {job.spacing_m:.1f} m apart, a picture every {job.trigger_m:.1f} m."
+    if job.camera:
+        text += f" Ground resolution {job.camera.resolution_cm(job.height_m):.2f} cm per pixel."
+    return text

@@ -1,0 +1,159 @@
+"""The targets or the drones as a table, in step with the map."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import groupby
+from typing import Any
+
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QWidget
+
+from gcs.ui import edits, theme
+from gcs.ui.document import Document
+from gcs.ui.edits import Item
+from gcs.ui.setup import pasting
+from gcs.ui.setup.entry_fields import fields_of
+from gcs.ui.setup.values import Field
+from gcs.ui.tables import DISPLAY, EDIT, Index, Rows, Table
+from gcs.ui.widgets import column, label, say
+from planners import InputError, Scenario
+
+_FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
+_BACKGROUND = Qt.ItemDataRole.BackgroundRole
+
+
+class _Cells(Rows):
+    def __init__(self, write: Callable[[int, int, str], None]) -> None:
+        super().__init__()
+        self._write = write
+        self.wrong: tuple[int, int] | None = None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _FLAGS
+
+    def data(self, index: Index, role: int = DISPLAY) -> Any:
+        if role == _BACKGROUND and self.wrong == (index.row(), index.column()):
+            return QColor(theme.now.caution_paper)
+        return super().data(index, role)
+
+    def setData(self, index: Index, value: Any, role: int = EDIT) -> bool:
+        self._write(index.row(), index.column(), str(value))
+        return True
+
+
+class EntryTable(Table):
+    """What is typed into one of several selected rows goes into them all."""
+
+    def __init__(self, document: Document, section: str) -> None:
+        self._cells = _Cells(self._write)
+        super().__init__(self._cells)
+        self._document, self._section = document, section
+        self._fields: list[Field] = []
+        self._shape: tuple[str, int] | None = None
+        self._following = False
+        self.problem = label(role="problem")
+        self.page = QWidget()
+        self.page.setLayout(column(self, self.problem, gap_px=2))
+        self.setShowGrid(True)
+        self.setTabKeyNavigation(True)
+        self.setEditTriggers(
+            QAbstractItemView.EditTrigger.DoubleClicked
+            | QAbstractItemView.EditTrigger.EditKeyPressed
+            | QAbstractItemView.EditTrigger.AnyKeyPressed
+        )
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.selectionModel().selectionChanged.connect(self._on_rows)
+        document.changed.connect(self._refresh)
+        document.selection_changed.connect(self._follow)
+        self._refresh()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Paste):
+            self.paste()
+        elif event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        elif event.key() == Qt.Key.Key_Delete:
+            self._document.edit(lambda scenario: edits.remove(scenario, self._items()))
+        else:
+            super().keyPressEvent(event)
+
+    def copy(self) -> None:
+        columns = range(len(self._fields))
+        cells = [[self._text(row, column) for column in columns] for row in self.chosen_rows()]
+        headings = [field.heading for field in self._fields]
+        QApplication.clipboard().setText(pasting.as_text([headings, *cells]))
+
+    def paste(self) -> None:
+        """Over the selected rows, or with none selected, as new rows."""
+        rows, column = self.chosen_rows(), max(self.currentIndex().column(), 0)
+
+        def change(scenario: Scenario) -> Scenario:
+            cells = pasting.cells_of(QApplication.clipboard().text())
+            if rows and [len(row) for row in cells] == [1]:
+                return self._fields[column].write(scenario, self._section, rows, cells[0][0])
+            at = (rows[0], column) if rows else (self.rows.rowCount(), 0)
+            return pasting.paste(scenario, self._section, self._fields, cells, at)
+
+        self._attempt(change, "Nothing was pasted")
+
+    def _write(self, row: int, column: int, text: str) -> None:
+        field, rows = self._fields[column], self.chosen_rows()
+        rows = rows if row in rows and not field.unique else [row]
+        if rows != [row] or text != self._text(row, column):
+            self._attempt(
+                lambda scenario: field.write(scenario, self._section, rows, text),
+                f"{field.title} of {self._text(row, 0)} is not changed",
+                (row, column),
+            )
+
+    def _attempt(
+        self, change: Callable[[Scenario], Scenario], lead: str, at: tuple[int, int] | None = None
+    ) -> None:
+        try:
+            after = change(self._document.scenario)
+        except InputError as error:
+            self._cells.wrong = at
+            say(self.problem, f"{lead}: {error}.")
+            self.viewport().update()
+        else:
+            self._document.edit(lambda _: after)
+
+    def _text(self, row: int, column: int) -> str:
+        scenario = self._document.scenario
+        entries = edits.entries(scenario, self._section)
+        return self._fields[column].text(scenario, entries[row]) if row < len(entries) else ""
+
+    def _items(self) -> list[Item]:
+        return [Item(self._section, row) for row in self.chosen_rows()]
+
+    def _refresh(self) -> None:
+        scenario = self._document.scenario
+        shape = scenario.job.kind, len(edits.entries(scenario, self._section))
+        self._cells.wrong = None
+        say(self.problem, "")
+        if shape != self._shape:
+            self._shape, self._fields = shape, fields_of(self._section, shape[0])
+            colour = int if self._section == "drones" else None
+            self.rows.fill([field.heading for field in self._fields], shape[1], self._text, colour)
+        self._follow()
+        self.viewport().update()
+
+    def _on_rows(self) -> None:
+        if not self._following:
+            self._document.select(self._items())
+
+    def _follow(self) -> None:
+        rows = sorted(i.index for i in self._document.selection if i.section == self._section)
+        if rows == self.chosen_rows():
+            return
+        spans, cell = QItemSelection(), self.rows.index
+        for _, pairs in groupby(enumerate(rows), lambda pair: pair[1] - pair[0]):
+            run = [row for _, row in pairs]
+            spans.select(cell(run[0], 0), cell(run[-1], len(self._fields) - 1))
+        self._following, flag = True, QItemSelectionModel.SelectionFlag
+        self.selectionModel().select(spans, flag.ClearAndSelect)
+        if rows:
+            self.selectionModel().setCurrentIndex(cell(rows[0], 0), flag.NoUpdate)
+        self._following = False

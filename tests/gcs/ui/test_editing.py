@@ -1,0 +1,230 @@
+import math
+
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLineEdit
+
+from gcs.ui.edits import Item
+from gcs.ui.map.editor import measured
+from gcs.ui.map.tools import Tool
+from gcs.ui.map.viewport import Viewport, to_world
+from gcs.ui.setup import values
+from planners import InputError
+from tests.gcs.ui.conftest import CTRL, LEFT, PLAIN, SHIFT
+from tests.helpers import at, box, planned, scenario, xy
+
+TARGETS = [(-150, 250), (0, 300), (200, 200)]
+
+
+def corners(operator):
+    (ring,) = operator.scenario.no_fly[0].geometry.coordinates
+    assert ring[0] == ring[-1]
+    return ring[:-1]
+
+
+@pytest.fixture
+def table(operator):
+    operator.open(scenario(TARGETS))
+    operator.press(operator.window.table_drawer.tabs["Targets"])
+    return operator.window.tables["targets"]
+
+
+def click_cell(table, row, column, modifier=PLAIN):
+    QApplication.processEvents()
+    spot = table.visualRect(table.rows.index(row, column)).center()
+    QTest.mouseClick(table.viewport(), LEFT, modifier, spot)
+
+
+def type_in_cell(table, text):
+    QTest.keyClick(table, Qt.Key.Key_F2)
+    (editor,) = (line for line in table.findChildren(QLineEdit) if line.isVisible())
+    editor.selectAll()
+    QTest.keyClicks(editor, text)
+    QTest.keyClick(editor, Qt.Key.Key_Return)
+    QApplication.processEvents()
+
+
+def paste(table, text):
+    QApplication.clipboard().setText(text)
+    QTest.keyClick(table, Qt.Key.Key_V, CTRL)
+
+
+def test_dragging_pans_and_the_wheel_zooms_about_the_cursor(operator):
+    operator.start("inspect")
+    before = operator.pixel(0, 0)
+    operator.drag(QPoint(200, 200), QPoint(260, 230))
+    assert operator.pixel(0, 0) - before == QPoint(60, 30)
+    spot, zoom = QPointF(operator.pixel(100, 100)), operator.map.view.zoom
+    none = Qt.MouseButton.NoButton, PLAIN, Qt.ScrollPhase.NoScrollPhase
+    wheel = QWheelEvent(spot, spot, QPoint(), QPoint(0, 240), *none, False)
+    QApplication.sendEvent(operator.map, wheel)
+    assert operator.map.view.zoom == zoom + 1
+    assert (operator.pixel(100, 100) - spot.toPoint()).manhattanLength() <= 2
+
+
+def test_go_to_takes_hemispheres_and_explains_a_slip(operator):
+    operator.start("inspect")
+    operator.type(operator.window.controls.place, "33.9 S, 70.5 W")
+    middle = operator.map.view.lat_lon(operator.map.width() / 2, operator.map.height() / 2)
+    assert middle == pytest.approx((-33.9, -70.5))
+    operator.type(operator.window.controls.place, "123, 8")
+    assert "latitude, then the longitude" in operator.said
+
+
+def test_the_ruler_measures_and_changes_nothing(operator):
+    operator.start("inspect")
+    operator.use(Tool.RULER, (0, 0), (0, 300), (400, 300))
+    length, bearing = measured(operator.map.editor.sketch).split(" m, ")
+    assert (float(length), bearing) == (pytest.approx(700, abs=4), "90°")
+    assert not operator.document.modified
+
+
+def test_an_edit_makes_the_plan_stale_and_undo_brings_it_back(operator):
+    fly = operator.window.header.fly
+    operator.open(planned(TARGETS))
+    assert fly.isEnabled()
+    operator.drag(operator.pixel(0, 300), operator.pixel(30, 280))
+    assert math.dist(xy(operator.scenario.targets[1]), (30, 280)) < 3
+    assert not fly.isEnabled()
+    operator.key(Qt.Key.Key_F6)
+    assert not operator.window.connect_dialog.isVisible()
+    operator.key(Qt.Key.Key_Delete)
+    assert len(operator.scenario.targets) == 2
+    operator.key(Qt.Key.Key_Z, CTRL)
+    operator.key(Qt.Key.Key_Z, CTRL)
+    assert fly.isEnabled()
+    operator.key(Qt.Key.Key_Y, CTRL)
+    assert not fly.isEnabled()
+
+
+def test_corners_are_dragged_added_and_deleted(operator):
+    operator.start("inspect")
+    operator.use(Tool.NO_FLY, *box(0, 0, 200, 200), (0, 0))
+    operator.use(Tool.SELECT)
+    operator.drag(operator.pixel(0, 0), operator.pixel(-80, -60))
+    assert corners(operator)[0] == pytest.approx(list(at(-80, -60).values())[::-1], abs=3e-5)
+    operator.drag(operator.pixel(200, 100), operator.pixel(260, 100))
+    assert corners(operator)[2] == pytest.approx(list(at(260, 100).values())[::-1], abs=3e-5)
+    for corner in (260, 100), (-80, -60), (200, 0):
+        operator.click(corner)
+        operator.key(Qt.Key.Key_Delete)
+    assert len(corners(operator)) == 3
+    assert "needs three corners" in operator.said
+
+
+def test_a_selected_shape_moves_whole_and_a_boundary_is_drawn(operator):
+    operator.start("inspect")
+    operator.draw(Tool.BOUNDARY, *box(-300, -300, 400, 400))
+    operator.draw(Tool.NO_FLY, *box(0, 0, 200, 200))
+    before = corners(operator)
+    operator.use(Tool.SELECT, (60, 60))
+    operator.drag(operator.pixel(60, 60), operator.pixel(60, 160))
+    rises_deg = [new[1] - old[1] for new, old in zip(corners(operator), before, strict=True)]
+    assert rises_deg == pytest.approx([100 / 111_200] * 4, rel=0.03)
+    assert len(operator.scenario.boundary.coordinates[0]) == 5
+
+
+def test_a_place_added_to_a_track_shares_its_neighbours_time(operator):
+    operator.start("watch")
+    operator.draw(Tool.TRACK, (0, 0), (200, 0))
+    operator.use(Tool.SELECT, (100, 0))
+    times_s = [(leg.from_s, leg.to_s) for leg in operator.scenario.targets[0].track]
+    assert times_s == [(180, 240), (240, 300), (300, 420)]
+    operator.key(Qt.Key.Key_Delete)
+    assert [leg.to_s for leg in operator.scenario.targets[0].track] == [300, 420]
+
+
+def test_a_wrong_value_is_explained_at_its_field_and_changes_nothing(operator):
+    operator.start("inspect")
+    operator.use(Tool.BASE, (0, 0))
+    operator.use(Tool.SELECT, (0, 0))
+    form, before = operator.window.setup.selection, operator.scenario
+    operator.type(form.editors["Latitude"], "123")
+    assert "at most 90" in form.problems["Latitude"].text()
+    assert operator.scenario is before
+    operator.type(form.editors["Name"], "camp")
+    assert operator.scenario.drones[0].base == "camp"
+
+
+def test_a_box_selects_targets_for_the_table_and_the_form(operator, table):
+    operator.drag(operator.pixel(-170, 310), operator.pixel(20, 230), SHIFT)
+    assert table.chosen_rows() == [0, 1]
+    operator.type(operator.window.setup.selection.editors["Value"], "7")
+    assert [target.value for target in operator.scenario.targets] == [7, 7, 1]
+    operator.click(TARGETS[0], TARGETS[2], modifier=SHIFT)
+    assert table.chosen_rows() == [1, 2]
+
+
+def test_a_cell_changes_every_selected_row_in_one_step(operator, table):
+    click_cell(table, 0, 3)
+    click_cell(table, 2, 3, CTRL)
+    assert operator.document.selection == (Item("targets", 0), Item("targets", 2))
+    type_in_cell(table, "9,5")
+    assert [target.hover_s for target in operator.scenario.targets] == [9.5, 2, 9.5]
+    type_in_cell(table, "-1")
+    assert "Hover of t3 is not changed: must be at least 0" in table.problem.text()
+    operator.press(operator.window.header.undo)
+    assert [target.hover_s for target in operator.scenario.targets] == [2, 2, 2]
+
+
+def test_rows_are_pasted_from_a_spreadsheet(operator, table):
+    paste(table, "Longitude\tlat\tName\r\n8,0010\t47.002\t<b>x</b>\r\n")
+    new = operator.scenario.targets[3]
+    assert (new.id, new.lat, new.lon, new.hover_s) == ("<b>x</b>", 47.002, 8.001, 2)
+    assert len(operator.map.scene.targets) == 4
+    assert "&lt;b&gt;" in table.rows.data(table.rows.index(3, 0), Qt.ItemDataRole.ToolTipRole)
+    click_cell(table, 1, 3)
+    paste(table, "4\t5\n6\t7\n")
+    assert [(t.hover_s, t.value) for t in operator.scenario.targets[1:3]] == [(4, 5), (6, 7)]
+    QTest.keyClick(table, Qt.Key.Key_C, CTRL)
+    assert QApplication.clipboard().text().splitlines()[1].split("\t")[::3] == ["t2", "4"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a\t47\t8\nb\t147\t8", "row 5, Latitude: must be at most 90"),
+        ("a\t47", "needs its latitude and longitude"),
+        ("t1\t47\t8", "'t1' is repeated"),
+        ("a\t47\t8\t1\t1\t1", "only 5 fit"),
+    ],
+)
+def test_a_paste_with_a_mistake_changes_nothing(operator, table, text, cause):
+    paste(table, text)
+    assert cause in table.problem.text()
+    assert not operator.document.modified
+
+
+def test_another_job_keeps_the_site_and_shows_only_its_own_settings(operator):
+    setup = operator.window.setup
+    operator.open(scenario(TARGETS))
+    operator.pick(setup.kind, "Collect")
+    assert list(setup.job.editors) == ["Radio range", "Batteries per drone"]
+    assert [target.transfer_s for target in operator.scenario.targets] == [10] * 3
+    assert not operator.window.controls.tools[Tool.AREA].isVisible()
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        (values.NUMBER, "nan"),
+        (values.NUMBER, "1,500"),
+        (values.WHOLE, "2.5"),
+        (values.TIME, "soon"),
+        (values.SPAN, "4:00 to 2:00"),
+        (values.percent(95), "96"),
+    ],
+)
+def test_text_that_is_no_value_is_refused(kind, text):
+    with pytest.raises(InputError):
+        kind.parse(text)
+
+
+def test_the_date_line_is_no_edge_of_the_map():
+    world = to_world([(-17, 179.999), (-17.001, -179.999)])
+    view = Viewport(width_px=800, height_px=600).fitted(world)
+    west, east = view.to_screen(world)
+    assert 0 < west[0] < 400 < east[0] < 800
+    assert view.lat_lon(*east) == pytest.approx((-17.001, -179.999))
