@@ -77,6 +77,7 @@ class Tour:
         window, launch = self.window, self.window.display.panel.launch
         window.files.open_example(path)
         window.show_step(SET_UP)
+        window.table_drawer.turn_to("Drones" if kind == "survey" else "Targets")
         window.table_drawer.set_open(kind == "collect")
         self.shoot(f"{kind}-setup")
         window.header.plan.click()

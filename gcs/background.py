@@ -92,6 +92,11 @@ class Task(Generic[T]):
     def done(self) -> bool:
         return self._finished.is_set()
 
+    @property
+    def pid(self) -> int | None:
+        """Of the process that is doing the work just now."""
+        return process.pid if (process := self._process) else None
+
     def messages(self) -> list[Any]:
         """What the work has told since the last call."""
         return [self._received.get() for _ in range(self._received.qsize())]

@@ -37,11 +37,16 @@ def gui(
     offline: Offline = False,
 ) -> None:
     """Open the window. This is what `sortie` alone does."""
-    from gcs.display import why_no_window
-    from planners.storage import load
+    from concurrent.futures import ThreadPoolExecutor
 
-    document = load(file) if file else None
-    if reason := why_no_window():
+    from gcs.display import why_no_window
+
+    with ThreadPoolExecutor(1) as beside:  # the display is tried while the planners are imported
+        probe = beside.submit(why_no_window)
+        from planners.storage import load
+
+        document = load(file) if file else None
+    if reason := probe.result():
         fail(f"the window cannot open: {reason}", 1)
     from gcs.ui import run_window
 

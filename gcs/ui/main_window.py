@@ -98,7 +98,7 @@ class MainWindow(QMainWindow):
         icons.recolour(self)
         self.map.redraw()
         self.planning.draw_chart()
-        self.display.plots.draw()
+        self.display.draw_charts()
 
     def compare(self) -> None:
         self.show_step(PLAN)

@@ -7,12 +7,15 @@ from datetime import datetime
 from PySide6.QtWidgets import QPlainTextEdit
 
 from gcs.flight import Event, Level, Status
+from gcs.preview import Preview
+from gcs.ui.chart import Chart
 from gcs.ui.drawer import Drawer
 from gcs.ui.fly.bar import FlightBar
 from gcs.ui.fly.panel import NOT_FLYING, FlyPanel
 from gcs.ui.fly.plots import CAPTIONS, FlightPlots
 from gcs.ui.map.motion import Moment
 from gcs.ui.map.view import MapView
+from gcs.ui.plan import charts
 from gcs.ui.scrubber import Scrubber
 from gcs.ui.widgets import framed, row
 from planners import Plan
@@ -30,16 +33,34 @@ class FlightDisplay:
         )
         self.messages = QPlainTextEdit(readOnly=True, maximumBlockCount=MOST_MESSAGES)
         self.scrubber = Scrubber((0.25, 1, 4, 16), usual=1)
-        pages = {**dict.fromkeys(CAPTIONS, self.plots), "Messages": self.messages}
+        self.posts = Chart()
+        pages = {
+            **dict.fromkeys(CAPTIONS, self.plots),
+            "On post": self.posts,
+            "Messages": self.messages,
+        }
         self.drawer = Drawer(pages, framed(row(self.scrubber)))
-        self.drawer.turned.connect(lambda: self.plots.draw(self.drawer.current))
+        self.drawer.turned.connect(self.draw_charts)
         self.scrubber.hide()
         self._plan: Plan | None = None
+        self._show_plan(None)
+
+    def draw_charts(self) -> None:
+        self.plots.draw(self.drawer.current)
+        if self._plan and self.drawer.current == "On post":
+            charts.posts(self.posts, Preview(self._plan))
+            self.posts.caption.setText("Who is planned to be on post, against the watch's clock")
+
+    def _show_plan(self, plan: Plan | None, recorded: bool = False) -> None:
+        self._plan, watch = plan, plan is not None and plan.scenario.job.kind == "watch"
+        self.map.show_flown(plan, recorded)
+        self.drawer.offer([*CAPTIONS, *["On post"] * watch, "Messages"])
+        if watch:
+            self.draw_charts()
 
     def clear(self, headline: str = NOT_FLYING) -> None:
         if self._plan or headline != self.panel.headline.text():
-            self._plan = None
-            self.map.show_flown(None)
+            self._show_plan(None)
             self.panel.clear(headline)
             self.plots.clear()
             self.messages.clear()
@@ -50,8 +71,9 @@ class FlightDisplay:
         self, status: Status, live: bool, simulated: bool, recorded: bool = False
     ) -> None:
         if status.plan is not self._plan:
-            self._plan = status.plan
-            self.map.show_flown(status.plan, recorded)
+            self._show_plan(status.plan, recorded)
+        if self.posts.isVisible():
+            self.posts.mark_time(status.clock_s and status.clock_s / 60)
         self.panel.show_status(status, live, simulated)
         self.map.show_moment(Moment.flown(status))
 

@@ -37,7 +37,7 @@ class FlightPlots(Chart):
         self._reserves: set[float] = set()
         self._curves: list[tuple[str, int, Any]] = []
         self._boot_s: dict[str, float] = {}
-        self._elapsed_s = self._due_s = self._redraw_s = 0.0
+        self.elapsed_s = self._due_s = self._redraw_s = 0.0
         self._every_s = FIRST_SAMPLE_S
         self.draw()
 
@@ -50,9 +50,9 @@ class FlightPlots(Chart):
         steps_s = [
             at_s - self._boot_s[name] for name, at_s in boot_s.items() if name in self._boot_s
         ]
-        self._elapsed_s += max(float(np.median(steps_s)), 0) if steps_s else 0
+        self.elapsed_s += max(float(np.median(steps_s)), 0) if steps_s else 0
         self._boot_s = boot_s
-        if self._elapsed_s >= self._due_s and not status.finished:
+        if self.elapsed_s >= self._due_s and not status.finished:
             self._sample(status)
         if time.monotonic() >= self._redraw_s:
             self._redraw_s = time.monotonic() + REDRAW_S
@@ -97,12 +97,12 @@ class FlightPlots(Chart):
             if (fix := drone.fix) and drone.connected:
                 planned = drone.planned_share if drone.aloft else None
                 row = [drone.battery_share, planned, fix.altitude_m, fix.speed_mps]
-            sample = np.array([self._elapsed_s / 60, *row], dtype=float) * (1, 100, 100, 1, 1)
+            sample = np.array([self.elapsed_s / 60, *row], dtype=float) * (1, 100, 100, 1, 1)
             self.series[drone.id] = np.vstack([self.series[drone.id], sample])
         if max(map(len, self.series.values())) > self._most:
             self.series = {name: rows[::2].copy() for name, rows in self.series.items()}
             self._every_s *= 2
-        self._due_s = self._elapsed_s + self._every_s
+        self._due_s = self.elapsed_s + self._every_s
 
     def _feed(self) -> None:
         for name, column, curve in self._curves:

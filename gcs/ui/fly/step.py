@@ -161,8 +161,11 @@ class FlyStep(QObject):
         if not self.status or status.plan is not self.status.plan:
             names = (target.id for target in status.plan.scenario.targets)
             self._display.map.editor.taken_names = {*status.served, *names}
-        self.status, self._heard_s = status, time.monotonic()
+        self.status, self._heard_s, panel = status, time.monotonic(), self._display.panel
+        offered = panel.launch.request
         self._show(status, live=True)
+        if panel.launch.request and not offered and not panel.isVisible():
+            self._document.said.emit("A launch is waiting for you in step 3, Fly.", "warning")
         self._display.plots.add(status)
         swapping = [drone.id for drone in status.drones if needs_a_battery(drone)]
         if set(swapping) - set(self._swapping) and self.flight and not self.flight.auto_confirm:

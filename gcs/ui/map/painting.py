@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -14,10 +15,11 @@ from gcs.ui.map.canvas import DASHED, SOLID, Canvas, distance_text, nice_metres,
 from gcs.ui.map.scene import Outline, Route, Scene
 from gcs.ui.map.viewport import Viewport
 from gcs.wording import clock
+from planners import Scenario
 
 MOST_LABELS, MOST_RANGES, CROWD = 60, 150, 300
 MOST_WIDE_POINTS = 700  # more route points than this are joined by hairlines
-SCALE_BAR_PX = 140
+SCALE_BAR_PX, SMALL_SHAPE_PX = 140, 70
 ROUND_STYLES = SOLID, DASHED, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine
 
 
@@ -53,9 +55,16 @@ def outlines(canvas: Canvas, scene: Scene) -> None:
         if section == "no_fly":
             painter.fillPath(path, QBrush(theme.faint(colour, 90), Qt.BrushStyle.BDiagPattern))
         painter.strokePath(path, pen(colour, 2 if outline.closed else 4))
-        if section != "boundary" and len(scene.outlines) <= MOST_LABELS:
-            centre = path.boundingRect().center()
-            canvas.text(centre.x(), centre.y(), outline.name, colour, anchor=0.5)
+
+
+def outline_names(canvas: Canvas, scene: Scene) -> None:
+    """In the middle of a shape, or just above one that its name would hide."""
+    colours = {"no_fly": theme.now.zone, "areas": theme.now.area}
+    for outline in scene.outlines if len(scene.outlines) <= MOST_LABELS else ():
+        if colour := colours.get(outline.item.section):
+            box = canvas.polygon(outline.corners).boundingRect()
+            y_px = box.center().y() if box.width() > SMALL_SHAPE_PX else box.top() - 10
+            canvas.text(box.center().x(), y_px, outline.name, colour, anchor=0.5)
 
 
 def routes(
@@ -83,10 +92,19 @@ def target_px(canvas: Canvas, scene: Scene) -> float:
     return 13 if canvas.on_screen(scene.points["targets"]).sum() < CROWD else 4
 
 
+def reach_m(scenario: Scenario) -> float:
+    """How far along the ground a target is in range; a sensor, of the lowest drone."""
+    range_m: float = getattr(scenario.job, "range_m", 0)
+    if scenario.job.kind != "collect":
+        return range_m
+    lowest_m = min((drone.altitude_m for drone in scenario.drones), default=0)
+    return math.sqrt(max(range_m**2 - lowest_m**2, 0))
+
+
 def targets(canvas: Canvas, scene: Scene) -> None:
     look, world = theme.now, scene.points["targets"]
     seen = canvas.on_screen(world)
-    if (range_m := getattr(scene.scenario.job, "range_m", 0)) and seen.sum() <= MOST_RANGES:
+    if (range_m := reach_m(scene.scenario)) and seen.sum() <= MOST_RANGES:
         canvas.circles(world[seen], range_m, look.area, fill_alpha=14)
     left_out = np.zeros(len(world), dtype=bool)
     left_out[scene.numbers_of(scene.unserved)] = True

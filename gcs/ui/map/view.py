@@ -265,6 +265,7 @@ class MapView(QWidget):
                 painting.routes(canvas, scene.routes, self._chosen, faint, cased=tiled)
             else:
                 painting.routes(canvas, self._draft, (), faint=False, cased=tiled)
+            painting.outline_names(canvas, scene)
             painting.selected_points(canvas, scene, selection)
             painting.targets(canvas, scene)
             painting.landmarks(canvas, scene)

@@ -115,7 +115,11 @@ def heights(chart: Chart, plan: Plan, sortie: Sortie, ground: Floats | None) -> 
 
 def front(chart: Chart, plan: Plan, choices: Sequence[Choice]) -> None:
     survey = plan.scenario.job.kind == "survey"
-    axes = "Minutes to finish, over stations" if survey else "Energy in Wh, over sorties"
+    axes = (
+        "Minutes until the last drone is charged again, over stations"
+        if survey
+        else "Energy in Wh, over sorties"
+    )
     chart.begin(f"{axes}. Click a point to use that plan.")
     look, xs, ys = theme.now, [c.count for c in choices], [c.cost for c in choices]
     chart.curve(np.array(xs), np.array(ys), stroke(look.line))

@@ -179,7 +179,9 @@ def _figures(plan: Plan) -> list[tuple[str, str]]:
     end_s = max((sortie.start_s + sortie.duration_s for sortie in plan.sorties), default=0)
     least = min((left_share(plan, sortie) for sortie in plan.sorties), default=1)
     return [
-        (str(len(plan.stations)), "stations") if kind == "survey" else (f"{served}/{count}", noun),
+        (str(len(plan.stations)), "station" + "s" * (len(plan.stations) != 1))
+        if kind == "survey"
+        else (f"{served}/{count}", noun),
         (clock(end_s), "to last landing"),
         (f"{least:.0%}", "least battery"),
     ]

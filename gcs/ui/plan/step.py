@@ -141,7 +141,9 @@ class PlanStep(QObject):
         self._end()
         if task.result:
             self._document.set_plan(task.result, scenario, checked=True)
-            if task.result.alternatives:
+            if scenario.job.kind == "watch":
+                self.drawer.turn_to("On post")
+            elif task.result.alternatives:
                 self.drawer.turn_to("Choices")
             self.planned.emit()
         else:

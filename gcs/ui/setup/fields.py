@@ -113,11 +113,12 @@ def job_summary(scenario: Scenario) -> str:
     """What follows from the settings."""
     job: Any = scenario.job
     if job.kind == "watch":
-        widths = (f"{2 * h * job.spread():.0f} m from {h:g} m" for h in job.altitudes_m)
-        return f"A drone sees across {', '.join(widths)}."
+        widths = (f"{2 * h * job.spread():.0f} m from {h:g} m up" for h in job.altitudes_m)
+        return f"A drone sees a width of {', '.join(widths)}."
     if job.kind != "survey":
         return ""
     text = f"Rows {job.spacing_m:.1f} m apart, a picture every {job.trigger_m:.1f} m."
     if job.camera:
-        text += f" Ground resolution {job.camera.resolution_cm(job.height_m):.2f} cm per pixel."
+        resolution_cm = job.camera.resolution_cm(job.height_m)
+        text += f" Ground resolution {resolution_cm:.2f} cm per pixel from {job.height_m:g} m."
     return text

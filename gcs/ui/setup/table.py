@@ -7,8 +7,8 @@ from itertools import groupby
 from typing import Any
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QWidget
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QWidget
 
 from gcs.ui import edits, theme
 from gcs.ui.document import Document
@@ -63,7 +63,6 @@ class EntryTable(Table):
             | QAbstractItemView.EditTrigger.EditKeyPressed
             | QAbstractItemView.EditTrigger.AnyKeyPressed
         )
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.selectionModel().selectionChanged.connect(self._on_rows)
         document.changed.connect(self._refresh)
         document.selection_changed.connect(self._follow)
@@ -78,6 +77,17 @@ class EntryTable(Table):
             self._document.edit(lambda scenario: edits.remove(scenario, self._items()))
         else:
             super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._spread_columns()
+
+    def _spread_columns(self) -> None:
+        """Each as wide as its heading, and what is left shared among them."""
+        needs_px = [self.fontMetrics().horizontalAdvance(f.heading) + 14 for f in self._fields]
+        spare_px = max(self.viewport().width() - sum(needs_px), 0) // max(len(needs_px), 1)
+        for number, need_px in enumerate(needs_px):
+            self.setColumnWidth(number, need_px + spare_px)
 
     def copy(self) -> None:
         columns = range(len(self._fields))
@@ -137,6 +147,7 @@ class EntryTable(Table):
             self._shape, self._fields = shape, fields_of(self._section, shape[0])
             colour = int if self._section == "drones" else None
             self.rows.fill([field.heading for field in self._fields], shape[1], self._text, colour)
+            self._spread_columns()
         self._follow()
         self.viewport().update()
 

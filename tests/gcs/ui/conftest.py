@@ -138,6 +138,14 @@ class Operator:
         self.press(box.pad_clear)
         self.press(box.launch)
 
+    def launch_all(self):
+        box, flying = self.panel.launch, self.window.flying
+        while not flying.report:
+            if request := box.request:
+                self.launch()
+            self.until(lambda request=request: flying.report or box.request != request)
+        return flying.report
+
     def drone(self, name="d1"):
         return next(drone for drone in self.window.flying.status.drones if drone.id == name)
 

@@ -1,3 +1,5 @@
+import os
+import signal
 from dataclasses import replace
 from pathlib import Path
 
@@ -142,7 +144,7 @@ def test_a_flight_process_that_dies_is_an_alert_and_leaves_nothing_live(operator
     operator.open(far_plan())
     operator.fly(speedup=5, ask=True)
     operator.until(lambda: operator.panel.launch.request)
-    operator.window.flying.task._process.kill()
+    os.kill(operator.window.flying.task.pid, signal.SIGTERM)
     operator.until(operator.window.notice.alert.isVisible)
     assert not operator.panel.launch.isVisible()
     assert "NO LINK" in operator.panel.cards["d1"].words["state"]

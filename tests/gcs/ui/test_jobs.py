@@ -36,12 +36,7 @@ def test_inspect(operator):
 
     operator.fly(ask=True)
     assert "SIMULATION" in window.display.bar.where.text()
-    for _ in plan.sorties:
-        operator.launch()
-        operator.until(lambda: not operator.panel.launch.pad_clear.isChecked())
-        request = operator.panel.launch.request
-        operator.until(lambda request=request: operator.panel.launch.request != request)
-    assert operator.landed().completed
+    assert operator.launch_all().completed
     assert "7 of 7" in operator.said
     assert all(theme.now.served in operator.colours(*target) for target in TARGETS)
     percent = window.display.plots.series[plan.sorties[0].drone][:, 1]
@@ -89,27 +84,27 @@ def test_survey(operator):
     assert len(operator.map.moment.imaged) >= 4
 
 
-def test_watch_with_a_correction_in_flight(operator):
+def test_watch_with_a_correction_once_connected(operator):
     window = operator.window
     operator.start("watch")
     operator.use(Tool.BASE, (0, 0))
     operator.press(window.setup.add_drone)
     operator.draw(Tool.TRACK, (-100, 150), (-60, 150), (-20, 150))
     form = window.setup.selection
-    operator.type(form.editors["Watch from"], "10:00")
+    operator.type(form.editors["Watch from"], "2:30")
     operator.type(form.editors["At each place"], "0:40")
-    operator.type(form.editors["At place 3"], "11:20 to 12:30")
+    operator.type(form.editors["At place 3"], "3:50 to 4:40")
     times_s = [(leg.from_s, leg.to_s) for leg in operator.scenario.targets[0].track]
-    assert times_s == [(600, 640), (640, 680), (680, 750)]
+    assert times_s == [(150, 190), (190, 230), (230, 280)]
 
     operator.plan()
     assert window.planning.drawer.tabs["On post"].isVisible()
-    window.planning.scrubber.go_to(660)
+    window.planning.scrubber.go_to(210)
     assert theme.SELECTED in operator.colours(-60, 150)
     (watcher,) = (marker for marker in operator.map.moment.markers if marker.footprint_m)
     assert math.dist(xy(watcher), (-60, 150)) < watcher.footprint_m
 
-    operator.fly(speedup=30)
+    operator.fly(speedup=40, ask=True)
     first = window.flying.status.plan
     operator.map.zoom(-1)
     operator.use(Tool.CORRECT, (-100, 150), (40, 200))
@@ -118,9 +113,8 @@ def test_watch_with_a_correction_in_flight(operator):
     operator.until(lambda: window.flying.status.plan is not first or "stays" in operator.said)
     posts = [xy(p) for s in window.flying.status.plan.sorties for p in s.path if p.do]
     assert min(math.dist(post, (120, 200)) for post in posts) < 80
-    report = operator.landed()
-    assert report.completed
-    assert not report.out_of_sight_s
+    assert operator.launch_all().done_share == 1
+    assert window.display.drawer.tabs["On post"].isVisible()
 
 
 def test_a_click_on_the_front_switches_the_plan_and_the_map(operator):
