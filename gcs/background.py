@@ -17,7 +17,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable
-from typing import IO, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from mavlink_bridge import BridgeError
 from planners import InputError, PlanningError
@@ -38,14 +38,14 @@ def explained(error: Exception) -> str:
 class Channel:
     """The work's end of its task. The work is given it as its first argument."""
 
-    def __init__(self, pipe: IO[bytes]) -> None:
-        self._pipe, self._lock = pipe, threading.Lock()
+    def __init__(self, outbox: queue.SimpleQueue[bytes]) -> None:
+        self._outbox = outbox
         self.stopping = threading.Event()
         self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def tell(self, message: object, kind: str = "message") -> None:
-        with self._lock, contextlib.suppress(OSError):  # the parent has gone, and so will we
-            _write(self._pipe, (kind, message))
+        """It never waits, so a parent that is slow to listen cannot hold up a flight."""
+        self._outbox.put(pickle.dumps((kind, message), pickle.HIGHEST_PROTOCOL))
 
 
 class _Lane:
@@ -145,7 +145,8 @@ class Task(Generic[T]):
         assert process.stdin
         try:
             while letter := self._outbox.get():
-                _write(process.stdin, letter)
+                pickle.dump(letter, process.stdin, pickle.HIGHEST_PROTOCOL)
+                process.stdin.flush()
         except Exception:  # the reader must not wait for an answer that cannot come
             process.kill()
 
@@ -155,14 +156,21 @@ def serve() -> None:
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # solvers print
     jobs: queue.SimpleQueue[tuple[Channel, Any]] = queue.SimpleQueue()
+    outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def speak() -> None:
+        with contextlib.suppress(OSError):  # the parent has gone, and so will we
+            while True:
+                pipe.write(outbox.get())
+                pipe.flush()
 
     def listen() -> None:
-        channel = Channel(pipe)
+        channel = Channel(outbox)
         with contextlib.suppress(Exception):
             while True:
                 kind, content = pickle.load(sys.stdin.buffer)
                 if kind == "run":
-                    jobs.put((channel := Channel(pipe), content))
+                    jobs.put((channel := Channel(outbox), content))
                 elif kind == "stop":
                     channel.stopping.set()
                 else:
@@ -171,18 +179,14 @@ def serve() -> None:
         time.sleep(ORPHAN_GRACE_S)
         os._exit(0)
 
-    threading.Thread(target=listen, daemon=True).start()
+    for side in speak, listen:
+        threading.Thread(target=side, daemon=True).start()
     while True:
         channel, (work, arguments) = jobs.get()
         try:
             channel.tell((work(channel, *arguments), None), "end")
         except Exception as error:
             channel.tell((None, explained(error)), "end")
-
-
-def _write(pipe: IO[bytes], content: object) -> None:
-    pickle.dump(content, pipe, pickle.HIGHEST_PROTOCOL)
-    pipe.flush()
 
 
 @atexit.register

@@ -130,8 +130,9 @@ def fly(channel: Channel, flight: Flight) -> None:
     ) as (fleet, journal):
         director = Director(fleet, journal, on_event=channel.tell, auto_confirm=flight.auto_confirm)
         channel.tell(journal.folder)
-        told: Plan | None = None
-        report, due_s = None, 0.0
+        told, report, due_s = director.status.plan, None, 0.0
+        if told != flight.plan:  # it goes on with a flight that was replanned
+            channel.tell(told)
         while not channel.stopping.is_set():
             while not channel.inbox.empty():
                 channel.inbox.get()(director)

@@ -30,8 +30,19 @@ def open_window(offline: bool) -> MainWindow:
     window.show()
     # Beside a thread that reads a file, every call from Qt waits this long for the interpreter.
     sys.setswitchinterval(SWITCH_S)
-    gc.freeze()  # a full collection would otherwise walk every imported module
+    _spare_the_collector()
+    for arrival in window.files.opened, window.importer.imported, window.planning.planned:
+        arrival.connect(_spare_the_collector)
     return window
+
+
+def _spare_the_collector() -> None:
+    """A full collection would walk every module and every target, and stall the window.
+
+    What is frozen is still freed when its last reference goes.
+    """
+    gc.collect(1)
+    gc.freeze()
 
 
 def run_window(

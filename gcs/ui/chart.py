@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -53,7 +54,7 @@ class Chart(QWidget):
 
     def name_ticks(self, side: str, ticks: Sequence[tuple[float, str]]) -> None:
         names = [(at, name[:MOST_NAME_CHARS]) for at, name in ticks]
-        self.plot.getAxis(side).setTicks([[], names])  # the second level is thinned to fit
+        self.plot.getAxis(side).setTicks([names])
         if side == "left":
             widths_px = [self.fontMetrics().horizontalAdvance(name) for _, name in names]
             self.plot.getAxis(side).setWidth(max([32, *widths_px]) + 12)
@@ -62,7 +63,8 @@ class Chart(QWidget):
         """A row for each name, from the top."""
         self.plot.invertY(True)
         self.plot.setYRange(-0.6, len(names) - 0.4, padding=0)
-        self.name_ticks("left", list(enumerate(names)))
+        fitting = max((self.plot.height() - 24) // self.fontMetrics().height(), 1)
+        self.name_ticks("left", list(enumerate(names))[:: math.ceil(len(names) / fitting) or 1])
 
     def percent_axis(self) -> None:
         self.plot.setYRange(-6, 108, padding=0)

@@ -250,6 +250,7 @@ class MainWindow(QMainWindow):
         self.notice.relax()
         self.controls.set_read_only(bool(self.replay.recording))
         if self.replay.recording:
+            self.document.select([])
             self.show_step(FLY)
         self._refresh()
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
+from gcs.folders import asset
 from gcs.formats.plan_maps import DRONE_COLOURS
 
 
@@ -154,6 +155,10 @@ def _style_sheet(c: Look) -> str:
         f"border-bottom: {edge}; padding: 3px 5px",
         "QProgressBar": f"border: 0; border-radius: 3px; background: {c.line}; max-height: 6px",
         "QProgressBar::chunk": f"border-radius: 3px; background: {c.accent}",
+        "QSlider::groove": f"height: 4px; border-radius: 2px; background: {c.line}",
+        "QSlider::handle": "width: 14px; margin: -5px 0; border-radius: 7px; background: "
+        f"{c.accent}",
+        "QSlider::handle:disabled": f"background: {c.line}",
         "QSplitter::handle": f"background: {c.line}",
         "QCheckBox::indicator, QRadioButton::indicator": f"width: 12px; height: 12px; "
         f"border: 2px solid {c.muted}; border-radius: 3px; "
@@ -168,6 +173,8 @@ def _style_sheet(c: Look) -> str:
         "QRadioButton::indicator": "border-radius: 8px",
         "QCheckBox::indicator:checked, "
         "QRadioButton::indicator:checked": f"background: {c.accent}; border-color: {c.ink}",
+        "QCheckBox::indicator:checked": f"background: {LIGHT.accent}; "
+        f'image: url("{asset("tick.svg").as_posix()}")',
         "QCheckBox::indicator:disabled": f"background: {c.paper}; border-color: {c.line}",
         "QLabel[role=small]": f"color: {c.muted}; font-size: 11px",
         "QLabel[role=title]": "font-size: 26px; font-weight: bold",

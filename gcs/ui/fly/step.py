@@ -85,7 +85,7 @@ class FlyStep(QObject):
         )
         self.task = Task("flying", errands.fly, self.flight)
         follow(self, self.task, self._on_done, self._on_news)
-        self.status = self.report = None
+        self.status, self.report, self._plan = None, None, self.flight.plan
         document.in_flight = True
         self._display.clear("Connecting…")
         if simulated:

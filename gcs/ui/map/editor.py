@@ -197,7 +197,7 @@ class Editor(QObject):
         places = present + [(t.id, place) for t in targets for place in t.track or [t]]
         screen = self._map.view.to_screen(world_of(place for _, place in places))
         if (index := nearest(screen, at.x(), at.y())) is None:
-            self._document.said.emit("First click the target that is somewhere else.", "warning")
+            self._document.said.emit("First click the target that is somewhere else.", "info")
         else:
             self._correcting, place = places[index]
             self.sketch = [(place.lat, place.lon)]

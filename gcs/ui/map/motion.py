@@ -63,7 +63,9 @@ class Moment:
 def staleness(age_s: float | None, connected: bool) -> str:
     if age_s is None:
         return "not heard yet"
-    return "" if connected and age_s < STALE_S else f"no link for {age_s:.0f} s"
+    if age_s < STALE_S:
+        return "" if connected else "no link"
+    return f"no link for {age_s:.0f} s"
 
 
 class Trails:
@@ -99,7 +101,7 @@ def paint_progress(canvas: Canvas, scene: Scene, now: Moment, before: Moment) ->
     scanned = world[scene.numbers_of(now.scanned - before.scanned - now.served)]
     canvas.dots(scanned, (look.served, size_px + 1), (look.card, size_px * 0.4))
     served = world[scene.numbers_of(now.served - before.served)]
-    canvas.dots(served, (look.served, size_px + 2))
+    canvas.dots(served, (look.served, size_px + 2 * (size_px > 8)))
     if size_px > 8:
         canvas.painter.setPen(pen(look.card, 1.6))
         for x, y in canvas.view.to_screen(served[canvas.on_screen(served)]).tolist():

@@ -19,7 +19,7 @@ from planners import Scenario
 
 MOST_LABELS, MOST_RANGES, CROWD = 60, 150, 300
 MOST_WIDE_POINTS = 700  # more route points than this are joined by hairlines
-SCALE_BAR_PX, SMALL_SHAPE_PX = 140, 70
+SCALE_BAR_PX, SMALL_SHAPE_PX, NAME_ROOM_PX = 140, 70, 36
 ROUND_STYLES = SOLID, DASHED, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine
 
 
@@ -101,11 +101,16 @@ def reach_m(scenario: Scenario) -> float:
     return math.sqrt(max(range_m**2 - lowest_m**2, 0))
 
 
+def ranges(canvas: Canvas, scene: Scene) -> None:
+    world = scene.points["targets"]
+    seen = world[canvas.on_screen(world)]
+    if (range_m := reach_m(scene.scenario)) and len(seen) <= MOST_RANGES:
+        canvas.circles(seen, range_m, theme.now.area, fill_alpha=12)
+
+
 def targets(canvas: Canvas, scene: Scene) -> None:
     look, world = theme.now, scene.points["targets"]
     seen = canvas.on_screen(world)
-    if (range_m := reach_m(scene.scenario)) and seen.sum() <= MOST_RANGES:
-        canvas.circles(world[seen], range_m, look.area, fill_alpha=14)
     left_out = np.zeros(len(world), dtype=bool)
     left_out[scene.numbers_of(scene.unserved)] = True
     if (size_px := target_px(canvas, scene)) < 8:
@@ -146,7 +151,8 @@ def landmarks(canvas: Canvas, scene: Scene) -> None:
             )
     places = canvas.view.to_screen(scene.points["bases"])
     for base, (x, y) in zip(scene.scenario.bases, places, strict=True):
-        canvas.text(x, y + 22, base.id, look.ink, anchor=0.5)
+        if (np.abs(places - (x, y)).max(axis=1) < NAME_ROOM_PX).sum() == 1:
+            canvas.text(x, y + 22, base.id, look.ink, anchor=0.5)
 
 
 def selected_points(canvas: Canvas, scene: Scene, selection: Sequence[Item]) -> None:

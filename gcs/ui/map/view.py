@@ -127,6 +127,7 @@ class MapView(QWidget):
             self.trails = Trails()
             self.show_moment(Moment())
         self._rebuild()
+        self.redraw()
 
     def show_moment(self, moment: Moment) -> None:
         self.moment = moment
@@ -259,6 +260,7 @@ class MapView(QWidget):
             painting.grid(canvas)
             if (tiled := self.tiles.paint(painter, self.view)) and theme.now.dark:
                 painter.fillRect(self.rect(), theme.faint(theme.now.ground, 130))
+            painting.ranges(canvas, scene)
             painting.outlines(canvas, scene)
             if self._draft is None:
                 faint = self._document.stale or bool(self._flown)

@@ -92,7 +92,11 @@ def margins(chart: Chart, plan: Plan, chosen: Collection[str]) -> None:
     chart.curve([x for x, _ in reserves], [y for _, y in reserves], stroke(theme.now.ink))
     chart.percent_axis()
     names = [f"{sortie.drone[:12]} {sortie.round}" for sortie in plan.sorties]
-    chart.name_ticks("bottom", list(enumerate(names))[:: len(names) // 40 + 1])
+    widest_px = max(map(chart.fontMetrics().horizontalAdvance, names)) + 12
+    chart.name_ticks(
+        "bottom",
+        list(enumerate(names))[:: len(names) * widest_px // max(chart.width() - 80, 1) + 1],
+    )
 
 
 def heights(chart: Chart, plan: Plan, sortie: Sortie, ground: Floats | None) -> None:

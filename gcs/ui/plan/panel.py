@@ -32,8 +32,10 @@ class PlanPanel(QWidget):
         self.headline, self.warning = label(), label(role="warning")
         self._stage, self._progress = label(role="muted"), QProgressBar(textVisible=False)
         self._searching = framed(column(self._stage, self._progress, margin_px=10), "card")
-        self._figures = [(label(role="figure"), label(role="muted", wrap=False)) for _ in range(3)]
-        self._tiles = framed(row(*(column(*pair, gap_px=0) for pair in self._figures)))
+        self._figures = [
+            (label(role="figure", wrap=False), label(role="muted", wrap=False)) for _ in range(3)
+        ]
+        self._tiles = framed(row(*(column(*pair, gap_px=0) for pair in self._figures), gap_px=14))
         self.choice, self.shown = ChoiceBox(), ChoiceBox()
         self.choice.activated.connect(self._on_choice)
         self.shown.activated.connect(self._on_filter)
@@ -132,7 +134,9 @@ class PlanPanel(QWidget):
         self.table.fit_columns(96)
         self.table.setColumnWidth(len(COLUMNS) - 1, 40)  # it takes what is left
         self.unserved.fit_columns(96)
-        key = f"Heights are {height_frame(plan)}. Round 1 is drawn solid, 2 dashed, 3 dotted."
+        key = "Round 1 is drawn solid, 2 dashed, 3 dotted."
+        if plan.scenario.ideal:  # otherwise a note says it
+            key += f" Heights are {height_frame(plan)}."
         self.notes.setPlainText("\n\n".join([*plan.notes, key]))
         counts = {"Sorties": plan.sorties, "Unserved": plan.unserved, "Notes": plan.notes}
         for tab, (title, entries) in zip(self.tabs, counts.items(), strict=True):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from itertools import groupby
 from typing import Any
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QWidget
 
@@ -21,6 +21,7 @@ from gcs.ui.widgets import column, label, say
 from planners import InputError, Scenario
 
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
+_TYPING_MODIFIERS = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.KeypadModifier
 _BACKGROUND = Qt.ItemDataRole.BackgroundRole
 
 
@@ -67,6 +68,15 @@ class EntryTable(Table):
         document.changed.connect(self._refresh)
         document.selection_changed.connect(self._follow)
         self._refresh()
+
+    def event(self, event: QEvent) -> bool:
+        """Typing belongs to the cell, not to the map's one-letter shortcuts."""
+        if isinstance(event, QKeyEvent) and event.type() is QEvent.Type.ShortcutOverride:
+            held = event.modifiers() & ~_TYPING_MODIFIERS
+            if (event.text() and not held) or event.matches(QKeySequence.StandardKey.SelectAll):
+                event.accept()
+                return True
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste):

@@ -169,6 +169,15 @@ def test_a_cell_changes_every_selected_row_in_one_step(operator, table):
     assert [target.hover_s for target in operator.scenario.targets] == [2, 2, 2]
 
 
+def test_typing_in_a_table_is_not_taken_for_a_shortcut(operator, table):
+    operator.key(Qt.Key.Key_B)
+    assert operator.map.editor.tool is Tool.BASE
+    click_cell(table, 0, 0)
+    QTest.keyClick(table, Qt.Key.Key_T)
+    assert operator.map.editor.tool is Tool.BASE
+    assert [line.text() for line in table.findChildren(QLineEdit)] == ["t"]
+
+
 def test_rows_are_pasted_from_a_spreadsheet(operator, table):
     paste(table, "Longitude\tlat\tName\r\n8,0010\t47.002\t<b>x</b>\r\n")
     new = operator.scenario.targets[3]

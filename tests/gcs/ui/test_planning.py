@@ -1,7 +1,9 @@
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
+import rasterio
 from PySide6.QtCore import Qt
 
 import gcs
@@ -9,6 +11,7 @@ import planners
 from gcs.ui import theme
 from gcs.ui.edits import Item
 from gcs.ui.map.tools import Tool
+from gcs.ui.plan.choices import choices_of
 from gcs.ui.setup.aircraft import Findings, VehicleReader
 from tests.helpers import box, drone, planned, scenario, xy, zone
 
@@ -71,6 +74,32 @@ def test_the_scrubber_previews_the_mission_and_every_chart_is_drawn(operator):
     assert tops == pytest.approx(
         {"Timeline": 0.36, "Coverage": 100, "Battery": left, "Height": 20}, rel=0.1
     )
+
+
+def test_the_height_profile_shows_the_terrain(operator, tmp_path):
+    step = operator.window.planning
+    rise_m = np.linspace(100, 0, 101, dtype="float32")[:, None] * np.ones(101, "float32")
+    place = rasterio.Affine(2e-4, 0, 7.99, 0, -1e-4, 47.007)  # 1 m up for each 11.1 m north
+    facts = {"crs": "EPSG:4326", "transform": place, "dtype": "float32"}
+    with rasterio.open(tmp_path / "hill.tif", "w", "GTiff", 101, 101, 1, **facts) as file:
+        file.write(rise_m, 1)
+    operator.open(planned([(0, 333)], terrain={"file": str(tmp_path / "hill.tif")}))
+    operator.press(step.drawer.tabs["Height"])
+
+    def tops_m():
+        return [curve.getData()[1].max() for curve in step.chart.plot.listDataItems()]
+
+    operator.until(lambda: "metres above" in step.chart.caption.text() and tops_m()[0] > 0)
+    assert tops_m() == pytest.approx([30, 50], abs=3)
+
+
+def test_choices_without_stations_trade_sorties_against_energy():
+    plan = planned([(0, 200)])
+    (sortie,) = plan.sorties
+    cheaper = {"metrics": {}, "sorties": [sortie.replace(energy_wh=2)] * 2}
+    first, second = choices_of(plan.replace(alternatives=[cheaper]))
+    assert (first.index, first.count, first.cost) == (None, 1, sortie.energy_wh)
+    assert (second.index, second.words) == (0, "2 sorties, 4 Wh")
 
 
 def test_the_unserved_are_listed_with_reasons(operator):
