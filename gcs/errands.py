@@ -14,7 +14,6 @@ import planners
 from gcs.background import Channel
 from gcs.comparison import compare
 from gcs.flight import Director, Report, Status
-from gcs.folders import demo_scenario
 from gcs.playback import Recording
 from gcs.session import Connection, open_flight, signing_key_from_environment
 from mavlink_bridge import Fleet
@@ -62,12 +61,10 @@ class Flight:
     auto_confirm: bool = False
 
 
-def warm_up(channel: Channel) -> None:
-    """Compile the search, or load it, before the operator asks for a plan."""
+def warm_up(channel: Channel, example: Path) -> None:
+    """Compile a job's search, or load it, before the operator asks for a plan."""
     with contextlib.suppress(PlanningError):
-        planners.plan(
-            planners.load_scenario(demo_scenario()), time_limit=0.01, cancel=channel.stopping
-        )
+        planners.plan(planners.load_scenario(example), time_limit=0.01, cancel=channel.stopping)
 
 
 def get_ready(channel: Channel) -> None:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 import planners
+from gcs.flight import Report
 from gcs.flight.journal import interrupted_plan
 from gcs.folders import flights_folder
 from gcs.ui import dialogs, jobs
@@ -18,7 +21,7 @@ from gcs.ui.preferences import Preferences
 from gcs.ui.workers import Call, follow
 from gcs.wording import plan_headline
 from planners import InputError, Plan, Scenario
-from planners.storage import load
+from planners.storage import load, write_atomically
 
 FILTER = "Sortie files (*.json)"
 Then = Callable[[], object]
@@ -100,6 +103,16 @@ class Files(QObject):
     def save_plan(self) -> None:
         if self._current_plan():
             self._ask_name("plan", self._save_plan)
+
+    def save_report(self, report: Report | None) -> None:
+        def write(path: Path, report: Report) -> None:
+            write_atomically(path, json.dumps(asdict(report), indent=1) + "\n")
+            self._document.said.emit(f"Saved {path.name}.", "info")
+
+        if report is None:
+            self._document.said.emit("No flight has come to its end yet.", "warning")
+        else:
+            self._ask_name("report", lambda path: self._attempt(lambda: write(path, report)))
 
     def check_plan(self) -> None:
         document = self._document

@@ -65,7 +65,9 @@ class MainWindow(QMainWindow):
         self.show_welcome()
 
     def warm_up(self) -> None:
+        """From now on, get each job's search ready as soon as that job is chosen."""
         self.planning.warm_up()
+        self.document.changed.connect(self.planning.warm_up)
 
     def run_demo(self, speedup: float) -> None:
         self._demo_speedup = speedup

@@ -49,6 +49,7 @@ def add_menus(window: MainWindow) -> None:
             ("&Save scenario", Key.Save, files.save),
             ("Save scenario &as…", "Ctrl+Shift+S", files.save_as),
             ("Save &plan…", "", files.save_plan),
+            ("Save flight &report…", "", lambda: files.save_report(window.flying.report)),
             None,
             ("&Import…", "Ctrl+I", window.importer.choose),
             ("E&xport", "", exports),

@@ -86,7 +86,10 @@ class Scene:
             if target.track
         ]
         self.unserved = {entry.target for entry in plan.unserved} if plan else set()
-        self.stations = world_of(plan.stations if plan else ())
+        # A replan lists the stations that already stand as bases.
+        own_bases = {base.id for base in scenario.bases}
+        standing = [b for b in plan.scenario.bases if b.id not in own_bases] if plan else []
+        self.stations = world_of([*plan.stations, *standing] if plan and kind == "survey" else ())
         self.places = {d.id: n for n, d in enumerate((plan.scenario if plan else scenario).drones)}
         self.routes = [
             Route(

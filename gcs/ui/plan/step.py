@@ -14,6 +14,7 @@ from gcs.preview import Preview
 from gcs.ui.chart import Chart
 from gcs.ui.document import Document
 from gcs.ui.drawer import Drawer
+from gcs.ui.jobs import example
 from gcs.ui.map.motion import Moment
 from gcs.ui.map.view import MapView
 from gcs.ui.plan import charts
@@ -38,7 +39,7 @@ class PlanStep(QObject):
         super().__init__(map_view)
         self._document, self._map = document, map_view
         self.task: Task[Plan] | None = None
-        self._warming: Task[None] | None = None
+        self._warming: dict[str, Task[None]] = {}
         self._plan: Plan | None = None
         self._preview: Preview | None = None
         self._chosen: frozenset[str] = frozenset()
@@ -61,7 +62,9 @@ class PlanStep(QObject):
         self._show(None)
 
     def warm_up(self) -> None:
-        self._warming = Task("planning", errands.warm_up)
+        kind = self._document.scenario.job.kind
+        if kind not in self._warming and (path := example(kind)):
+            self._warming[kind] = Task("planning", errands.warm_up, path)
 
     def set_active(self, active: bool) -> None:
         """Whether this step may put its preview on the map."""
@@ -73,8 +76,9 @@ class PlanStep(QObject):
         self.scrubber.setEnabled(active and self.scrubber.end_s > 0)
 
     def start(self) -> None:
-        if self._warming:  # its compiling goes on, and the search waits for that with progress
-            self._warming.stop()
+        # Their compiling goes on, and the search waits for that with progress.
+        for warming in self._warming.values():
+            warming.stop()
         scenario = self._document.scenario
         self.task = task = Task("planning", errands.plan, scenario, self.panel.options.options())
         follow(self, task, lambda: self._on_done(task, scenario), lambda m: self._on_news(task, m))

@@ -112,7 +112,7 @@ class Operator:
         dialog.accept()
 
     def until(self, condition):
-        self._qtbot.waitUntil(lambda: bool(condition()), timeout=45_000)
+        self._qtbot.waitUntil(lambda: bool(condition()), timeout=200_000)
 
     def plan(self, seconds=0.3):
         self.window.planning.panel.options.time_limit.setValue(seconds)

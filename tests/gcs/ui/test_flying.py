@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 from dataclasses import replace
@@ -32,12 +33,15 @@ def cruising(operator, name="d1"):
     operator.until(lambda: (fix := operator.drone(name).fix) and fix.speed_mps > 5)
 
 
-def test_the_demo_plans_and_flies_by_itself(operator):
+def test_the_demo_plans_and_flies_by_itself(operator, tmp_path):
     operator.open(scenario())
     operator.window.planning.panel.options.time_limit.setValue(0.2)
     operator.window.run_demo(100)
     assert operator.landed().completed
     assert theme.now.served in operator.colours(0, 100)
+    operator.menu("Save flight report")
+    operator.choose(tmp_path / "r.json")
+    assert json.loads((tmp_path / "r.json").read_text())["served"] == ["t1"]
 
 
 def test_orders_are_deliberate_and_replan_takes_up_a_new_target(operator, qtbot):
@@ -74,7 +78,7 @@ def test_orders_are_deliberate_and_replan_takes_up_a_new_target(operator, qtbot)
 def test_real_links_always_ask_and_closing_with_a_drone_aloft_warns(operator):
     window, plan, dialog = operator.window, far_plan(), operator.window.connect_dialog
     operator.open(plan)
-    with gcs.simulator_for(plan, speedup=10) as simulator:
+    with gcs.simulator_for(plan, speedup=15) as simulator:
         operator.press(window.header.fly)
         operator.press(dialog.real)
         dialog.links.rows[0].address.setEditText("")
@@ -142,7 +146,7 @@ def test_a_battery_swap_is_asked_for_and_the_flight_can_be_replayed(operator):
 
 def test_a_flight_process_that_dies_is_an_alert_and_leaves_nothing_live(operator):
     operator.open(far_plan())
-    operator.fly(speedup=5, ask=True)
+    operator.fly(speedup=50, ask=True)
     operator.until(lambda: operator.panel.launch.request)
     os.kill(operator.window.flying.task.pid, signal.SIGTERM)
     operator.until(operator.window.notice.alert.isVisible)

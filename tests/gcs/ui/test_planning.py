@@ -21,6 +21,7 @@ LOG = Path(__file__).parents[2] / "data" / "copter-4.6.2-three-sorties.tlog"
 def test_routes_show_during_the_search_and_stop_takes_the_best_so_far(operator):
     window = operator.window
     operator.press(window.welcome.examples["inspect"])
+    window.warm_up()
     window.planning.panel.options.time_limit.setValue(3600)
     operator.key(Qt.Key.Key_F5)
     operator.until(lambda: operator.map._draft)
