@@ -55,7 +55,7 @@ def run_window(
     """Show the window until it is closed. With `demo_speedup` it plans and flies by itself."""
     window = open_window(offline)
     # Ctrl-C closes as the close button does, with its warnings. The timer lets Python see it.
-    signal.signal(signal.SIGINT, lambda *_: window.close())
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
     heartbeat = QTimer(window, interval=SIGNAL_POLL_MS)
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start()
