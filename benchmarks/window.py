@@ -32,7 +32,7 @@ from planners import Scenario
 
 VEHICLES, TARGETS_EACH = 50, 130
 SPEEDUP = 2.5  # the station asks for 4 Hz, so positions come at 10 Hz
-FRAMES, HOUR_SPEEDUP = 150, 30
+FRAMES, HOUR_SPEEDUP = 100, 30
 Row = tuple[str, str]
 # `sortie gui`, up to the moment at which its first screen has been painted.
 _OPEN = """
@@ -152,14 +152,15 @@ def crowd() -> list[Row]:
         fly(window, SPEEDUP)
         until(lambda: aloft() >= flyers)
     for doing, move in ("still", lambda: None), ("panning", lambda: pan(window)):
-        frames_s, flying = [], aloft()
+        frames_s, cpu_s, flying = [], [], aloft()
         for _ in range(FRAMES):
             pause(0.1)
-            began_s = time.perf_counter()
+            began_s, used_s = time.perf_counter(), time.thread_time()
             move()
             window.display.show_status(window.flying.status, live=True, simulated=True)
             window.repaint()
             frames_s.append(time.perf_counter() - began_s)
+            cpu_s.append(time.thread_time() - used_s)
         median_ms, most_ms = (
             1e3 * statistics.median(frames_s),
             1e3 * statistics.quantiles(frames_s, n=20)[-1],
@@ -167,7 +168,8 @@ def crowd() -> list[Row]:
         rows.append(
             (
                 f"Whole-window frame, {flying} of {VEHICLES} aloft, map {doing}",
-                f"median {median_ms:.1f} ms, 95% under {most_ms:.1f} ms",
+                f"median {median_ms:.0f} ms ({1e3 * statistics.median(cpu_s):.0f} ms CPU), "
+                f"95% under {most_ms:.0f} ms",
             )
         )
     window.shut_down()

@@ -97,7 +97,7 @@ class MapView(QWidget):
         self.view = replace(view, width_px=self.width(), height_px=self.height())
         self._follows_fit = False
         if self._still_s > SLOW_S:
-            self._settle.start()
+            self._redraw_soon()
             self.update()
         else:
             self.redraw()
