@@ -22,6 +22,7 @@ for command in (
     window.demo,
     planning.plan,
     planning.check,
+    planning.methods,
     compare.compare,
     flying.sim,
     flying.fly,

@@ -76,7 +76,7 @@ def demo(
     from gcs.session import Connection, open_flight
 
     say(f"Planning {scenario.name}")
-    plan = planners.plan(scenario)
+    plan = planners.plan(scenario, "gap")  # a first `best` would spend 20 s compiling
     print_plan(plan)
     with open_flight(plan, Connection(speedup=HEADLESS_SPEEDUP), flights_folder()) as (
         fleet,

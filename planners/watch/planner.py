@@ -40,6 +40,8 @@ Posts = FreePosts | PaperPosts
 
 
 def plan(scenario: Scenario, algorithm: str, search: Search, warm: Plan | None) -> Plan:
+    # Only a watch that is under way may have gaps.
+    scenario = scenario.replace(job=job_of(scenario).replace(replanned_s=None))
     require_tracks(scenario)
     earlier = warm.sorties if warm and algorithm == "best" else ()
     return _solve(_fleets(scenario), algorithm, search, earlier)
