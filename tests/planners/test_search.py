@@ -85,8 +85,8 @@ def test_it_stops_when_nothing_is_left_to_gain():
 
 
 def test_a_warm_start_is_never_lost():
-    day = busy_day()
-    good = planners.plan(day, iterations=30_000)
+    day = busy_day(150)  # too many for a first cooling to get right
+    good = planners.plan(day, iterations=10_000)
     again = planners.plan(day, iterations=1, warm_start=good)
     assert again.metrics["weighted_coverage"] >= good.metrics["weighted_coverage"]
     assert (
