@@ -144,13 +144,20 @@ def crowd() -> list[Row]:
     with stalls(rows, "planning them"):
         plan(window)
 
+    flown: set[str] = set()
+
+    def launched() -> int:
+        """On a busy machine the first may be down again before the last is up."""
+        flown.update(drone.id for drone in window.flying.status.drones if drone.aloft)
+        return len(flown)
+
     def aloft() -> int:
         return sum(drone.aloft for drone in window.flying.status.drones)
 
     flyers = len({sortie.drone for sortie in window.document.plan.sorties})
     with stalls(rows, f"uploading to {flyers} vehicles and launching them"):
         fly(window, SPEEDUP)
-        until(lambda: aloft() >= flyers)
+        until(lambda: launched() >= flyers)
     for doing, move in ("still", lambda: None), ("panning", lambda: pan(window)):
         frames_s, cpu_s, flying = [], [], aloft()
         for _ in range(FRAMES):
