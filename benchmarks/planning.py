@@ -20,6 +20,12 @@ from planners import Plan, PlanningError, Scenario
 
 OURS_S, PEER_S = 5.0, 10.0
 CURVE_S = 0.25, 0.5, 1, 2, 5
+# A child's peak memory starts at its parent's, so a small process stands between.
+_WEIGH = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def scenarios(kind: str) -> list[Scenario]:
@@ -101,17 +107,19 @@ def _command(day: Scenario, *options: str, **environment: str) -> list[str]:
         source, result = Path(folder, "scenario.json"), Path(folder, "plan.json")
         planners.save_scenario(day, source)
         command = [sys.executable, "-m", "gcs", "plan", source, "-o", result, *options]
-        began_s, quiet = time.monotonic(), subprocess.DEVNULL
-        process = subprocess.Popen(
-            command, stdout=quiet, stderr=quiet, env=os.environ | environment
+        began_s = time.monotonic()
+        run = subprocess.run(
+            [sys.executable, "-c", _WEIGH, *command],
+            capture_output=True,
+            env=os.environ | environment,
+            check=True,
         )
-        _, status, usage = os.wait4(process.pid, 0)
         took_s = time.monotonic() - began_s
-        figures = {} if status else json.loads(result.read_text())["metrics"]
+        figures = json.loads(result.read_text())["metrics"] if result.exists() else {}
     value = figures.get("mean_delay_rounds") or figures.get("value")
     return [
         f"{took_s:.1f} s",
-        f"{usage.ru_maxrss / 1024:.0f} MiB",
+        f"{int(run.stdout) / 1024:.0f} MiB",
         f"{value:.4g}" if value else "no plan",
     ]
 
