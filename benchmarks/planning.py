@@ -96,6 +96,8 @@ def quality_against_time(picture: Path, scale: float) -> None:
         axes.set_ylabel(
             "Mean delay in rounds (lower is better)" if kind == "inspect" else "Value", fontsize=9
         )
+        axes.set_xticks([0.3, 1, 3, 10], ["0.3", "1", "3", "10"])
+        axes.minorticks_off()
         axes.title.set_fontsize(9)
         axes.legend()
     figure.savefig(picture, dpi=100)
