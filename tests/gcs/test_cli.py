@@ -151,7 +151,7 @@ def test_ctrl_c_says_what_is_in_the_air_and_replan_goes_on_around_it(plan_file):
     rest, report = plan_file.with_name("rest.json"), plan_file.with_name("report.json")
     with simulated_links(plan_file, 25) as links:
         with running("fly", plan_file, *links, "--yes") as station:
-            read_until(station, "served")
+            read_until(station, "served t2")  # by d1; what is left of its work fits one battery
             station.send_signal(signal.SIGINT)
             assert "Still in the air: d1, d2" in station.stdout.read()
             assert station.wait() == 1
