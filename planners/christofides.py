@@ -8,6 +8,8 @@ import rustworkx
 from planners.frame import Floats, Ints
 from planners.trees import Lengths, candidate_edges, spanning_tree
 
+MOST_MATCHED = 1000  # exactly, at once; the time grows faster than the square of the count
+
 
 def christofides(xy: Floats, lengths_m: Lengths) -> list[int]:
     """An order of all points that starts at point 0. `lengths_m` measures pairs of points."""
@@ -15,13 +17,23 @@ def christofides(xy: Floats, lengths_m: Lengths) -> list[int]:
         return list(range(len(xy)))
     tree = np.column_stack(spanning_tree(xy, lengths_m).nonzero())
     odd = np.flatnonzero(np.bincount(tree.ravel(), minlength=len(xy)) % 2)
-    edges = np.vstack([tree, odd[_lightest_matching(xy[odd], lengths_m)]])
+    parts = _even_parts(xy, odd)
+    edges = np.vstack([tree, *(part[_lightest_matching(xy[part], lengths_m)] for part in parts)])
     return list(dict.fromkeys(_euler_walk(len(xy), edges)))
 
 
 def tour_from(start: Floats, xy: Floats, lengths_m: Lengths) -> Ints:
     """The order in which to visit the points on a round trip from `start`."""
     return np.array(christofides(np.vstack([start, xy]), lengths_m)[1:], dtype=int) - 1
+
+
+def _even_parts(xy: Floats, points: Ints) -> list[Ints]:
+    """Halve the points across their longer side until few are in each part, and an even number."""
+    if len(points) <= MOST_MATCHED:
+        return [points]
+    along = points[np.argsort(xy[points, np.ptp(xy[points], axis=0).argmax()], kind="stable")]
+    middle = len(points) // 4 * 2
+    return _even_parts(xy, along[:middle]) + _even_parts(xy, along[middle:])
 
 
 def _lightest_matching(xy: Floats, lengths_m: Lengths) -> Ints:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import KDTree
 
 from planners.drone import Drone
 from planners.errors import InputError, PlanningError
@@ -124,7 +124,9 @@ class Layout:
                     spots[base] = self.spots(self._site.frame.xy(self._scenario.base(base)))
                 free = spots[base]
                 if pads:
-                    free = free[KDTree(list(pads.values())).query(free)[0] > spacing_m - 0.01]
+                    free = free[
+                        scipy.spatial.KDTree(list(pads.values())).query(free)[0] > spacing_m - 0.01
+                    ]
                 if not len(free):
                     raise PlanningError(
                         f"Base {base} has no room for {drone.id}: pads must be {spacing_m:.0f} m "
@@ -163,7 +165,7 @@ class Layout:
         if not len(targets):
             return np.asarray(spots)
         # A target in a pad's column could be served by fewer drones.
-        crowded = KDTree(targets).query(spots)[0] < self.clearance_m
+        crowded = scipy.spatial.KDTree(targets).query(spots)[0] < self.clearance_m
         return np.asarray(spots[np.argsort(crowded, kind="stable")])
 
 

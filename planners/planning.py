@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import math
 from collections.abc import Callable
 
@@ -50,6 +51,7 @@ def plan(
     Raises `InputError` for a scenario or option that makes no sense, and `PlanningError`
     when there is no valid plan. A plan that is returned has passed `check`.
     """
+    _load_scipy()
     search = Search(time_limit, seed, on_progress, cancel, solver, iterations)
     return _planner(scenario, algorithm, search).plan(scenario, algorithm, search, warm_start)
 
@@ -68,8 +70,15 @@ def replan(
     for name in situation.without:
         if name not in names:
             raise InputError(f"without: unknown drone {name!r}; {nearest(name, names)}")
+    _load_scipy()
     search = Search(time_limit, seed, on_progress, cancel)
     return _planner(plan.scenario, algorithm, search).replan(plan, situation, algorithm, search)
+
+
+def _load_scipy() -> None:
+    """Its parts load on first use, which spares the window. That must not be the search's time."""
+    for part in "sparse.csgraph", "spatial":
+        importlib.import_module(f"scipy.{part}")
 
 
 def _planner(scenario: Scenario, algorithm: str, search: Search) -> Planner:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
+import scipy
 import shapely
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import shortest_path
 
 from planners.frame import Floats, Geometry
 
@@ -92,8 +91,10 @@ class Router:
         clear = ~self.blocked(self.corners[a], self.corners[b])
         a, b = a[clear], b[clear]
         lengths_m = np.linalg.norm(self.corners[a] - self.corners[b], axis=1) + 1e-9
-        graph = coo_array((lengths_m, (a, b)), shape=(count, count)).tocsr()
-        between_m, previous = shortest_path(graph, directed=False, return_predecessors=True)
+        graph = scipy.sparse.coo_array((lengths_m, (a, b)), shape=(count, count)).tocsr()
+        between_m, previous = scipy.sparse.csgraph.shortest_path(
+            graph, directed=False, return_predecessors=True
+        )
         return between_m, previous
 
 

@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import breadth_first_order, depth_first_order, minimum_spanning_tree
-from scipy.spatial import Delaunay, KDTree, QhullError
+import scipy
 
 from planners.frame import Floats, Ints
 
@@ -24,31 +22,36 @@ def candidate_edges(xy: Floats, lengths_m: Lengths) -> tuple[Ints, Floats]:
     if count <= ALL_PAIRS_UP_TO:
         pairs = np.column_stack(np.triu_indices(count, k=1))
     else:
-        near = KDTree(xy).query(xy, NEIGHBOURS + 1)[1]
+        near = scipy.spatial.KDTree(xy).query(xy, NEIGHBOURS + 1)[1]
         parts = [np.column_stack([np.repeat(np.arange(count), NEIGHBOURS + 1), near.ravel()])]
         # A chain through all points makes sure that a tree and a perfect matching exist.
         chain = np.lexsort(xy.T)
         parts.append(np.column_stack([chain[:-1], chain[1:]]))
         try:
-            triangles = Delaunay(xy).simplices
+            triangles = scipy.spatial.Delaunay(xy).simplices
             parts += [triangles[:, side] for side in ([0, 1], [1, 2], [0, 2])]
-        except QhullError:
+        except scipy.spatial.QhullError:
             pass  # all on one line, which the chain follows
-        pairs = np.unique(np.sort(np.vstack(parts), axis=1), axis=0)
+        low, high = np.sort(np.vstack(parts), axis=1).T
+        pairs = np.column_stack(np.divmod(np.unique(low * count + high), count))
         pairs = pairs[pairs[:, 0] != pairs[:, 1]]
     return pairs, np.minimum(lengths_m(xy[pairs[:, 0]], xy[pairs[:, 1]]), NO_WAY_M)
 
 
-def spanning_tree(xy: Floats, lengths_m: Lengths) -> csr_array:
+def spanning_tree(xy: Floats, lengths_m: Lengths) -> scipy.sparse.csr_array:
     pairs, metres = candidate_edges(xy, lengths_m)
     # The offset keeps points at the same place connected, and changes no tree.
-    graph = coo_array((metres + 1, tuple(pairs.T)), shape=(len(xy), len(xy))).tocsr()
-    return minimum_spanning_tree(graph)
+    graph = scipy.sparse.coo_array((metres + 1, tuple(pairs.T)), shape=(len(xy), len(xy))).tocsr()
+    return scipy.sparse.csgraph.minimum_spanning_tree(graph)
 
 
 def tree_walk(xy: Floats, lengths_m: Lengths, depth_first: bool) -> list[int]:
     """All points, in the order of a walk over their shortest tree from point 0."""
-    walk = depth_first_order if depth_first else breadth_first_order
+    walk = (
+        scipy.sparse.csgraph.depth_first_order
+        if depth_first
+        else scipy.sparse.csgraph.breadth_first_order
+    )
     return list(
         walk(spanning_tree(xy, lengths_m), 0, directed=False, return_predecessors=False).tolist()
     )

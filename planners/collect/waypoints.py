@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from planners.frame import Floats, Ints
 from planners.slots import Slot
@@ -22,7 +22,9 @@ class Waypoints:
 
 def crossing_pairs(work: Work, slot: Slot, sensors: Ints) -> Ints:
     centres, radii_m = work.centres[sensors], work.radii_of(slot.flyer)[sensors] - INSIDE_M
-    pairs = KDTree(centres).query_pairs(2 * radii_m.max(initial=0), output_type="ndarray")
+    pairs = scipy.spatial.KDTree(centres).query_pairs(
+        2 * radii_m.max(initial=0), output_type="ndarray"
+    )
     apart_m = np.linalg.norm(centres[pairs[:, 0]] - centres[pairs[:, 1]], axis=1)
     one_m, two_m = radii_m[pairs.T]
     return np.asarray(sensors[pairs[(apart_m < one_m + two_m) & (apart_m > np.abs(one_m - two_m))]])
@@ -46,7 +48,7 @@ def waypoints(work: Work, slot: Slot, sensors: Ints) -> Waypoints:
     heard: list[list[int]] = [[] for _ in xy]
     for sensor, near in zip(
         sensors.tolist(),
-        KDTree(xy).query_ball_point(work.centres[sensors], radii_m[sensors] + 1e-9),
+        scipy.spatial.KDTree(xy).query_ball_point(work.centres[sensors], radii_m[sensors] + 1e-9),
         strict=True,
     ):
         for point in near:

@@ -33,13 +33,18 @@ def choose_greedily(work: Work, fleet: list[Candidates]) -> list[Pick]:
     worth = work.values / (work.values.max() or 1) + 1e3 * TIE
     next_round = [problem.first_round(own.flyer) for own in fleet]
     picks: list[Pick] = []
+    at_most = np.full(len(fleet), np.inf)  # a drone's offer for one round can only fall
     while True:
-        offers = []
-        for number, (own, round_) in enumerate(zip(fleet, next_round, strict=True)):
+        offers: list[tuple[float, float, int, Ints]] = []
+        for number in np.argsort(-at_most, kind="stable").tolist():
+            if offers and at_most[number] < max(offer[0] for offer in offers):
+                break
+            own, round_, at_most[number] = fleet[number], next_round[number], 0
             pieces = own.first if round_ == 1 else own.later
             if round_ <= len(weights) and (piece := _best_piece(pieces, worth)):
                 gain, energy_wh, targets = piece
-                offers.append((gain * weights[round_ - 1], -energy_wh, -number, targets))
+                at_most[number] = gain * weights[round_ - 1]
+                offers.append((at_most[number], -energy_wh, -number, targets))
         if offers:
             _, _, minus_number, targets = max(offers, key=lambda offer: offer[:3])
             number = -minus_number
@@ -52,6 +57,7 @@ def choose_greedily(work: Work, fleet: list[Candidates]) -> list[Pick]:
         picks.append(Pick(fleet[number].flyer, next_round[number], targets))
         worth[targets] = 0
         next_round[number] += 1
+        at_most[number] = np.inf
 
 
 def prune(work: Work, picks: list[Pick]) -> list[Route]:

@@ -104,20 +104,20 @@ class _Tours:
         key = drone.base if first else drone.landing_base, targets.tobytes()
         if key not in self._built:
             start = flyer.start(first)
-            borrowed = self._borrow(targets, start) if self._search.spent >= 1 else None
-            if borrowed is not None:
-                return borrowed
+            if self._search.spent >= 1 and len(targets):
+                return self._borrow(targets, start, flyer)
             self._built[key] = targets[
                 tour_from(start, work.centres[targets], flyer.router.lengths_m)
             ]
         return self._built[key]
 
-    def _borrow(self, targets: Ints, start: Floats) -> Ints | None:
-        """Another base's tour through the same targets, opened where it is nearest this one."""
-        for tour in self._built.values():
-            if len(targets) and np.isin(targets, tour).all():
-                own = tour[np.isin(tour, targets)]
-                return np.roll(
-                    own, -np.linalg.norm(self._work.centres[own] - start, axis=1).argmin()
-                )
-        return None
+    def _borrow(self, targets: Ints, start: Floats, flyer: Flyer) -> Ints:
+        """A tour through these targets and others, opened where it is nearest to the start."""
+        work = self._work
+        tour = next((tour for tour in self._built.values() if np.isin(targets, tour).all()), None)
+        if tour is None:  # one through everything serves all who come later
+            wanted = np.flatnonzero((work.radii_m >= 0).any(axis=0))
+            tour = wanted[tour_from(start, work.centres[wanted], flyer.router.lengths_m)]
+            self._built["", wanted.tobytes()] = tour
+        own = tour[np.isin(tour, targets)]
+        return np.roll(own, -np.linalg.norm(work.centres[own] - start, axis=1).argmin())

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array, csr_array
 
 from planners.frame import Floats, Ints
 from planners.plans import Proof
@@ -102,11 +102,13 @@ class Model:
         lower, upper, gains, whole = np.vstack(self._columns).T.copy()
         return lower, upper, gains, whole > 0
 
-    def constraints(self) -> tuple[csr_array, Floats, Floats]:
+    def constraints(self) -> tuple[scipy.sparse.csr_array, Floats, Floats]:
         rows, variables, coefficients = (
             np.concatenate(part) for part in zip(*self._entries, strict=True)
         )
-        matrix = coo_array((coefficients, (rows, variables)), shape=(self.rows, self.size)).tocsr()
+        matrix = scipy.sparse.coo_array(
+            (coefficients, (rows, variables)), shape=(self.rows, self.size)
+        ).tocsr()
         matrix.eliminate_zeros()
         least, most = np.vstack(self._limits).astype(float).T.copy()
         return matrix, least, most

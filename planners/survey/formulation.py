@@ -11,8 +11,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from planners import milp
 from planners.frame import Floats, Ints
@@ -149,8 +148,10 @@ class Formulation:
         cuts, size = [], len(self._nodes)
         for drone, arcs in self._arcs.items():
             on = values[arcs.flown] > 0.5
-            graph = coo_array((np.ones(on.sum()), (arcs.tails[on], arcs.heads[on])), (size, size))
-            parts = connected_components(
+            graph = scipy.sparse.coo_array(
+                (np.ones(on.sum()), (arcs.tails[on], arcs.heads[on])), (size, size)
+            )
+            parts = scipy.sparse.csgraph.connected_components(
                 graph, connection="strong" if self._closed(drone) else "weak"
             )[1]
             served = arcs.heads[on & (arcs.heads < self._targets)]

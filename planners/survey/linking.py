@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+import scipy
 
 from planners.frame import Floats, Ints
 from planners.survey.fleet import ENERGY, TIME
@@ -98,8 +98,8 @@ class Linker:
         net, chargers = self.net, self.net.chargers(stations)
         times_s = net.legs[drone, chargers[:, None], chargers, TIME] + net.hop_s[drone]
         times_s = np.where(hops(net, drone, chargers, chargers), times_s, np.inf)
-        graph = csgraph_from_dense(times_s, null_value=np.inf)
-        between_s, previous = shortest_path(graph, return_predecessors=True)
+        graph = scipy.sparse.csgraph.csgraph_from_dense(times_s, null_value=np.inf)
+        between_s, previous = scipy.sparse.csgraph.shortest_path(graph, return_predecessors=True)
         return chargers, between_s, previous
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from planners.errors import PlanningError
 from planners.frame import Floats
@@ -44,7 +44,9 @@ class PadPlanner:
                     pads[name, node] = net.xy[node]
                     continue
                 spots = self._spots_at(node)
-                spots = spots[KDTree(list(pads.values())).query(spots)[0] > spacing_m - 0.01]
+                spots = spots[
+                    scipy.spatial.KDTree(list(pads.values())).query(spots)[0] > spacing_m - 0.01
+                ]
                 pad = next((spot for spot in spots if flyer.in_range(spot[None])), None)
                 if pad is None:
                     place = fleet.site.frame.describe(net.xy[node])
@@ -79,7 +81,7 @@ def pads_between_rows(problem: Problem, rows: Sequence[Row]) -> Scenario | None:
     for index in np.flatnonzero(_under_row(layout, lines, pads)):
         name, key, base, _ = wanted[index]
         spots = _spots(layout, lines, site.frame.xy(scenario.base(base)))
-        gaps_m = KDTree(np.delete(pads, index, axis=0)).query(spots)[0]
+        gaps_m = scipy.spatial.KDTree(np.delete(pads, index, axis=0)).query(spots)[0]
         spots = spots[(gaps_m > layout.pad_spacing_m - 0.01) & ~_under_row(layout, lines, spots)]
         if len(spots) and (name, key) not in given:
             pads[index] = spots[0]

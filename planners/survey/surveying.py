@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from planners.assembly import checked_plan
 from planners.errors import Cancelled, PlanningError
@@ -174,6 +174,6 @@ def _warm_orders(
     if not legs or not rows:
         return []
     middles = net.xy[: 2 * len(rows)].reshape(-1, 2, 2).mean(axis=1)
-    nearest = KDTree([middle for _, middle in legs]).query(middles)[1]
+    nearest = scipy.spatial.KDTree([middle for _, middle in legs]).query(middles)[1]
     in_turn = np.argsort(nearest, kind="stable").tolist()
     return [[row for row in in_turn if legs[nearest[row]][0] == k] for k in range(len(names))]

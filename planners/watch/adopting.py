@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 
 from planners.frame import Floats, Ints
 from planners.plans import Sortie
@@ -24,7 +24,11 @@ def route_of(stage: Stage, sortie: Sortie) -> tuple[Ints, Floats] | None:
         fleet.crafts_of[drone],
         key=lambda c: abs(fleet.crafts[c].flyer.berth.altitude_m - sortie.altitude_m),
     )
-    posts = cdist(fleet.problem.site.frame.xys(hovers), stage.posts).argmin(axis=1).tolist()
+    posts = (
+        scipy.spatial.distance.cdist(fleet.problem.site.frame.xys(hovers), stage.posts)
+        .argmin(axis=1)
+        .tolist()
+    )
     stays: list[int] = []
     launch_s = used_j = 0.0
     for post, point in list(zip(posts, hovers, strict=True))[: world.most_stays[craft]]:

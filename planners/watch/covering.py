@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from planners import milp
 from planners.frame import Floats
@@ -119,7 +119,9 @@ def _choose(
 def _greedy(columns: Sequence[Column], count: int) -> Floats:
     """A first cover, so that the solver has an answer however soon its time ends."""
     ends = np.cumsum([0, *(len(column.copies) for column in columns)])
-    holds = csr_array((np.ones(ends[-1]), [i for c in columns for i in c.copies], ends))
+    holds = scipy.sparse.csr_array(
+        (np.ones(ends[-1]), [i for c in columns for i in c.copies], ends)
+    )
     prices = np.array([column.price for column in columns])
     taken, left = np.zeros(len(columns)), np.ones(count)
     while left.any():

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
+import scipy
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from planners.frame import Floats, Geometry, Ints
 from planners.watch.demand import Demand
@@ -38,7 +37,7 @@ def candidate_posts(fleet: Fleet, demand: Demand, rng: np.random.Generator) -> F
         tall_m = max((demand.top_m - site.ground_m(demand.xy)).max(), 0) * fleet.job.spread()
         reach_m = max(radius_m - tall_m - RIM_M, RIM_M)
         rims = _outside(closed, np.vstack([_rims(demand, reach_m, fleet, rng), places]))
-        sees = cdist(rims, demand.xy) <= reach_m + RIM_M / 2
+        sees = scipy.spatial.distance.cdist(rims, demand.xy) <= reach_m + RIM_M / 2
         found.append(rims[_spread(sees, maximal(sees), int(most * share), rng)])
         found.append(_thinned(_homeward(fleet, demand.xy, reach_m), reach_m / 4))
     # Nothing reaches a leg sooner than the widest footprint, from its own side.
@@ -47,7 +46,7 @@ def candidate_posts(fleet: Fleet, demand: Demand, rng: np.random.Generator) -> F
     urgent = _outside(closed, _homeward(fleet, demand.xy[first], reach_m))
     posts = np.unique(_outside(closed, np.vstack(found)), axis=0)
     if fleet.stack is not None and len(posts) > most:
-        sees = cdist(posts, demand.xy) <= reach_m + RIM_M / 2
+        sees = scipy.spatial.distance.cdist(posts, demand.xy) <= reach_m + RIM_M / 2
         posts = posts[_spread(sees, np.argsort(-sees.sum(axis=1), kind="stable"), most, rng)]
     return np.unique(np.vstack([posts, urgent]), axis=0)
 
@@ -70,7 +69,9 @@ def maximal(sets: NDArray[np.bool_]) -> Ints:
 def _rims(demand: Demand, radius_m: float, fleet: Fleet, rng: np.random.Generator) -> Floats:
     """Centres with two legs on the rim. Every lens has a corner on the side that is taken."""
     legs = rng.permutation(len(demand))[: MOST_RIMS // 4]
-    one, two = legs[KDTree(demand.xy[legs]).query_pairs(2 * radius_m, output_type="ndarray")].T
+    one, two = legs[
+        scipy.spatial.KDTree(demand.xy[legs]).query_pairs(2 * radius_m, output_type="ndarray")
+    ].T
     chord = demand.xy[two] - demand.xy[one]
     length_m = np.hypot(*chord.T)
     wait_s = np.maximum(
@@ -93,7 +94,7 @@ def _spread(sees: NDArray[np.bool_], rows: Ints, most: int, rng: np.random.Gener
 def _homeward(fleet: Fleet, xy: Floats, radius_m: float) -> Floats:
     site = fleet.problem.site
     bases = site.frame.xys([site.scenario.base(name) for name in {d.base: 0 for d in fleet.drones}])
-    way = bases[cdist(xy, bases).argmin(axis=1)] - xy
+    way = bases[scipy.spatial.distance.cdist(xy, bases).argmin(axis=1)] - xy
     return np.asarray(xy + way * (radius_m / np.maximum(np.hypot(*way.T), radius_m))[:, None])
 
 

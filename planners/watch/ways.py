@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 
 from planners.flight_model import SETTLE_S
 from planners.frame import Floats, Ints
@@ -61,7 +61,7 @@ def pace(fleet: Fleet, craft: Craft) -> tuple[float, float, float]:
 
 
 def distances_m(fleet: Fleet, posts: Floats, caution: float) -> Floats:
-    apart_m = cdist(posts, posts)
+    apart_m = scipy.spatial.distance.cdist(posts, posts)
     if np.isinf(caution):
         return np.full_like(apart_m, np.inf)
     router = Router(fleet.closed_to_all())
@@ -84,7 +84,9 @@ def _by_corners_m(router: Router, posts: Floats, one: Ints, two: Ints) -> Floats
     hidden = router.blocked(
         np.repeat(posts, len(corners), axis=0), np.tile(corners, (len(posts), 1))
     )
-    sight_m = np.where(hidden.reshape(len(posts), -1), np.inf, cdist(posts, corners))
+    sight_m = np.where(
+        hidden.reshape(len(posts), -1), np.inf, scipy.spatial.distance.cdist(posts, corners)
+    )
     via_m = np.array([(row[:, None] + router.between_m).min(axis=0) for row in sight_m])
     lengths_m = np.full(len(one), np.inf)
     for corner in range(len(corners)):

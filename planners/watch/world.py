@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.spatial.distance import cdist
 
 from planners.frame import Floats
 from planners.rules.watch import SLACK_S
@@ -51,7 +51,7 @@ def build_stage(
     """
     site, crafts = fleet.problem.site, fleet.crafts
     rise_m = np.maximum(demand.top_m[:, None] - site.ground_m(posts), 0)
-    off_m = cdist(demand.xy, posts) + rise_m * fleet.job.spread()
+    off_m = scipy.spatial.distance.cdist(demand.xy, posts) + rise_m * fleet.job.spread()
     transits = np.stack([transit_costs(fleet, craft, posts) for craft in crafts], axis=1)
     if heights_m is not None:
         transits[:, [craft.flyer.berth.altitude_m != heights_m for craft in crafts]] = np.inf

@@ -308,3 +308,24 @@ def test_a_replan_keeps_pads_layers_and_what_is_in_the_air():
     assert sorted(served + done) == sorted(target.id for target in plan.scenario.targets)
     for old, now in zip(plan.sorties_of("b"), new.sorties_of("b"), strict=False):
         assert (now.altitude_m, now.path[0].lat) == (old.altitude_m, old.path[0].lat)
+
+
+def test_a_tour_matched_by_regions_is_whole_and_hardly_longer(monkeypatch):
+    points = np.random.default_rng(1).random((500, 2)) * 1000
+
+    def tour_m():
+        tour = christofides(points, lambda a, b: np.linalg.norm(a - b, axis=1))
+        assert sorted(tour) == list(range(len(points)))
+        return np.linalg.norm(points[tour] - np.roll(points[tour], 1, axis=0), axis=1).sum()
+
+    whole_m = tour_m()
+    monkeypatch.setattr("planners.christofides.MOST_MATCHED", 60)
+    assert whole_m != tour_m() < 1.05 * whole_m
+
+
+def test_past_the_time_limit_drones_of_unequal_reach_share_a_tour():
+    targets = [(x, y) for x in range(-900, 901, 300) for y in (100, 400)]
+    fleet = [drone("short", battery_wh=28), drone("long", battery_wh=50)]
+    plan = planners.plan(scenario(targets, drones=fleet), "gap", time_limit=1e-9)
+    assert not plan.unserved
+    assert {sortie.drone for sortie in plan.sorties} == {"short", "long"}
