@@ -121,8 +121,9 @@ def opening() -> list[Row]:
 
 def crowd() -> list[Row]:
     """Fifty bases with a drone each, and 6,500 targets imported from a table."""
-    places = [(400 * (k % 10), 400 * (k // 10)) for k in range(VEHICLES)]
-    drone = {"endurance_min": 40, "altitude_m": 20}
+    places = [(700 * (k % 10), 700 * (k // 10)) for k in range(VEHICLES)]
+    # Each keeps to its own targets: a route that crossed another would wait for its landing.
+    drone = {"endurance_min": 40, "altitude_m": 20, "radio_range_m": 350}
     scenario = {
         "job": {"kind": "inspect", "rounds": 1},
         "physics": "ideal",  # fifty layers would not fit under the ceiling
