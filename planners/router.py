@@ -7,9 +7,10 @@ import scipy
 import shapely
 from numpy.typing import NDArray
 
-from planners.frame import Floats, Geometry
+from planners.frame import Floats, Geometry, Ints
 
 GRAZE_M = 1e-3  # a leg may run along an edge, so obstacles are tested this much smaller
+MOST_SIGHT_LINES = 100_000  # tested at once
 
 
 class Router:
@@ -20,12 +21,14 @@ class Router:
         self.core = closed.buffer(-GRAZE_M, join_style="mitre")
         shapely.prepare(self.core)
         self.corners, self.before, self.after = _convex_corners(closed)
-        self._sight: dict[bytes, Floats] = {}
+        self._sight: dict[bytes, tuple[Ints, Floats]] = {}
         self.between_m, self.previous = self._link_corners()
 
     def detours(self, starts: Floats, ends: Floats) -> dict[int, Floats | None]:
         """For each pair that cannot go straight, its points from start to end, or None."""
         blocked = np.flatnonzero(self.blocked(starts, ends)).tolist()
+        if blocked:
+            self._look_from(np.vstack([starts[blocked], ends[blocked]]))
         return {index: self._detour(starts[index], ends[index]) for index in blocked}
 
     def paths(self, starts: Floats, ends: Floats) -> list[Floats | None]:
@@ -52,33 +55,34 @@ class Router:
         return np.asarray(shapely.intersects(self.core, legs))
 
     def _detour(self, start: Floats, end: Floats) -> Floats | None:
-        out_m, in_m = self._seen_from(start), self._seen_from(end)
-        firsts, lasts = np.flatnonzero(np.isfinite(out_m)), np.flatnonzero(np.isfinite(in_m))
-        total_m = out_m[firsts, None] + self.between_m[np.ix_(firsts, lasts)] + in_m[lasts]
+        (firsts, out_m), (lasts, in_m) = self._sight[start.tobytes()], self._sight[end.tobytes()]
+        total_m = out_m[:, None] + self.between_m[firsts[:, None], lasts] + in_m
         if not np.isfinite(total_m).any():
             return None
         row, column = divmod(int(total_m.argmin()), len(lasts))
         chain = [lasts[column]]
         while chain[-1] != firsts[row]:
             chain.append(self.previous[firsts[row], chain[-1]])
-        return np.vstack([start, self.corners[chain[::-1]], end])
+        return np.concatenate([start[None], self.corners[chain[::-1]], end[None]])
 
-    def _seen_from(self, xy: Floats) -> Floats:
-        """The distance to each corner that a shortest way from here could turn at first."""
-        key = xy.tobytes()
-        if key not in self._sight:
-            useful = np.flatnonzero(self._grazes(xy))
-            corners = self.corners[useful]
-            clear = ~self.blocked(np.broadcast_to(xy, corners.shape), corners)
-            distances_m = np.full(len(self.corners), np.inf)
-            distances_m[useful[clear]] = np.linalg.norm(corners[clear] - xy, axis=1)
-            self._sight[key] = distances_m
-        return self._sight[key]
+    def _look_from(self, points: Floats) -> None:
+        """Note the corners that a shortest way from each point could turn at first, and how far."""
+        new = {key: xy for xy in points if (key := xy.tobytes()) not in self._sight}
+        keys, step = list(new), MOST_SIGHT_LINES // max(len(self.corners), 1) + 1
+        for part in (keys[first : first + step] for first in range(0, len(keys), step)):
+            xy = np.array([new[key] for key in part])
+            eye, corner = np.nonzero(self._grazes(xy))
+            clear = ~self.blocked(xy[eye], self.corners[corner])
+            eye, corner = eye[clear], corner[clear]
+            distances_m = np.linalg.norm(self.corners[corner] - xy[eye], axis=1)
+            bounds = np.searchsorted(eye, np.arange(len(xy) + 1)).tolist()
+            for key, own in zip(part, map(slice, bounds, bounds[1:]), strict=True):
+                self._sight[key] = corner[own], distances_m[own]
 
     def _grazes(self, xy: Floats) -> NDArray[np.bool_]:
         """A shortest way only turns at corners whose two edges lie to one side of it."""
-        sight = self.corners - xy
-        slack = GRAZE_M * np.linalg.norm(sight, axis=1)
+        sight = self.corners - xy[..., None, :]
+        slack = GRAZE_M * np.linalg.norm(sight, axis=-1)
         one, other = _cross(sight, self.before), _cross(sight, self.after)
         return np.asarray((np.minimum(one, other) >= -slack) | (np.maximum(one, other) <= slack))
 
@@ -99,7 +103,7 @@ class Router:
 
 
 def _cross(a: Floats, b: Floats) -> Floats:
-    return a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
 def _convex_corners(closed: Geometry) -> tuple[Floats, Floats, Floats]:

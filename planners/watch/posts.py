@@ -53,15 +53,16 @@ def candidate_posts(fleet: Fleet, demand: Demand, rng: np.random.Generator) -> F
 
 def maximal(sets: NDArray[np.bool_]) -> Ints:
     """The rows that lie within no other row. Of equal rows, the first."""
+    padded = np.pad(sets, ((0, 0), (0, 64 - sets.shape[1] % 64)))
+    words = np.ascontiguousarray(np.packbits(padded, axis=1)).view(np.uint64)
+    fullest = np.bitwise_count(words).argmax(axis=1)  # one word rules out most rows
     kept: list[int] = []
-    holders = [0] * sets.shape[1]  # for each column, a bit for each kept row that has it
+    lacking = np.empty_like(words.T, order="C")  # a column for each kept row
     for row in np.argsort(-sets.sum(axis=1), kind="stable").tolist():
-        columns, around = np.flatnonzero(sets[row]).tolist(), (1 << len(kept)) - 1
-        for column in columns:
-            around &= holders[column]
-        if not around:
-            for column in columns:
-                holders[column] |= 1 << len(kept)
+        own, word = words[row], fullest[row]
+        likely = np.flatnonzero((lacking[word, : len(kept)] & own[word]) == 0)
+        if (lacking[:, likely] & own[:, None]).any(axis=0).all():
+            lacking[:, len(kept)] = ~own
             kept.append(row)
     return np.array(kept, dtype=np.intp)
 

@@ -65,6 +65,12 @@ def why_short(relay: Relay, closes: Callable[[Scenario], bool | None]) -> str:
             f"{tried} more like {model.id}, the most that were tried, did not close it. Layers or "
             "launches may be short: start the tracks later, or watch fewer targets."
         )
+    layers = len(set(fleet.stack.values())) if fleet.stack else math.inf
+    if not more and layers < len(fleet.drones):
+        advice += (
+            f" Only {layers} can fly at once, one in each layer; a higher ceiling_m or a smaller "
+            "separation_m makes more layers."
+        )
     return f"The fleet is too small: in the best relay found, {opening}. {advice}"
 
 

@@ -11,6 +11,7 @@ import pytest
 
 import planners
 from planners import InputError, PlanningError
+from planners.watch.posts import maximal
 from planners.watch.shortage import reinforced
 from tests.helpers import at, box, drone, xy, zone
 from tests.planners.test_terrain import hill_m, write_hill
@@ -219,3 +220,20 @@ def test_a_warm_start_keeps_what_a_long_search_found():
 def test_bad_input_names_its_place(scenario, message):
     with pytest.raises(InputError, match=message):
         planned(scenario)
+
+
+def test_a_fleet_that_is_short_of_layers_is_told_so():
+    apart = [target(f"t{n}", (300 * n - 300, 200, 200, 400)) for n in range(3)]
+    scenario = watch(*apart, drones=4, job={"altitudes_m": [25]}, ceiling_m=25)
+    with pytest.raises(PlanningError, match="Only 2 can fly at once"):
+        planned(scenario, iterations=100)
+
+
+@pytest.mark.parametrize("columns", [0, 3, 64, 150])
+def test_only_posts_that_see_less_than_another_are_dropped(columns):
+    chance = np.random.default_rng(columns)
+    sees = (chance.random((8, columns)) < 0.3).repeat(6, axis=0)
+    sees &= chance.random(sees.shape) < chance.choice([0.8, 1], (len(sees), 1))
+    sets = [frozenset(np.flatnonzero(row)) for row in sees]
+    wanted = {sets.index(own) for own in sets if not any(own < other for other in sets)}
+    assert sorted(maximal(sees)) == sorted(wanted)
