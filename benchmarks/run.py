@@ -1,9 +1,8 @@
-"""Measures Sortie and rewrites the figures in docs/benchmarks.md. It needs the `bench` extra.
+"""Measures Sortie and rewrites the figures in the docs. It needs the `bench` extra.
 
     python benchmarks/run.py [--quick] [PART ...]
 
-`--quick` runs at a tenth of the time limits and only prints. The parts survey, watch, importing and
-window print the tables that their own pages explain.
+`--quick` is a short trial that only prints. So do the parts importing and window.
 """
 
 from __future__ import annotations
@@ -17,12 +16,15 @@ from functools import partial
 from pathlib import Path
 
 import planning
+import survey
+import watch
 from following import following
 from tables import write_between_marks
 
 HERE = Path(__file__).parent
 DOCS = HERE.parent / "docs"
-SCRIPTS = "survey", "watch", "importing", "window"
+JOB_PAGES = {"survey": survey.figures, "watch": watch.figures}
+SCRIPTS = "importing", "window"
 
 
 def main() -> None:
@@ -39,21 +41,27 @@ def main() -> None:
         "size": partial(planning.size_and_speed, scale),
         "following": partial(following, 30 * scale),
     }
-    known = [*tables, "curve", *SCRIPTS]
+    known = [*tables, "curve", *JOB_PAGES, *SCRIPTS]
     if unknown := set(arguments.parts) - set(known):
         parser.error(f"there is no part {min(unknown)}; the parts are {', '.join(known)}")
+
+    def record(page: str, mark: str, text: str) -> None:
+        print(text, end="\n\n", flush=True)
+        if not arguments.quick:
+            write_between_marks(DOCS / f"{page}.md", mark, text)
+
     for part in arguments.parts or known:
         print(f"\n## {part}\n", flush=True)
         if part in tables:
-            print(text := tables[part](), flush=True)
-            if not arguments.quick:
-                write_between_marks(DOCS / "benchmarks.md", part, text)
+            record("benchmarks", part, tables[part]())
+        elif part in JOB_PAGES:
+            for mark, text in JOB_PAGES[part](arguments.quick):
+                record(part, mark, text)
         elif part == "curve":
             folder = Path(tempfile.gettempdir()) if arguments.quick else DOCS
             planning.quality_against_time(folder / "quality-against-time.png", scale)
         else:
-            quick = ["--quick"] * (arguments.quick and part in ("survey", "watch"))
-            subprocess.run([sys.executable, HERE / f"{part}.py", *quick], check=True)
+            subprocess.run([sys.executable, HERE / f"{part}.py"], check=True)
 
 
 if __name__ == "__main__":

@@ -1,19 +1,19 @@
-"""Compares the survey's methods at equal time, and times a large case. Prints Markdown.
+"""The survey's methods at equal time, and a large case. As a script it compares them on files.
 
-python benchmarks/survey.py [--quick] [--time-limit S] [--only fronts|large] [SCENARIO ...]
-
-Without scenario files, the fronts are those of instances drawn at the paper's settings.
+python benchmarks/survey.py [--time-limit S] SCENARIO ...
 """
 
 from __future__ import annotations
 
 import argparse
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pyproj import Proj
+from tables import table
 
 import planners
 from planners.survey import cardinality, coverage, front_of, hypervolumes
@@ -23,6 +23,7 @@ MODELS = (1800, 16, 2), (1320, 15, 2.73), (1200, 15, 3)  # seconds of flight, m/
 LONGEST_ROW_M, SPACING_M, POWER_W = 18_000, 500, 500  # the weakest model's range; the rest is ours
 CASES = ("C", 10, 3), ("D", 10, 3), ("C", 20, 6), ("D", 20, 6), ("D", 30, 3), ("D", 30, 9)
 LARGE_ROWS, LARGE_DRONES = 300, 9
+FRONTS_S, LARGE_S = 4, 10
 LAT, LON = 47.0, 8.0
 PROJECTION = Proj(proj="aeqd", lat_0=LAT, lon_0=LON, ellps="WGS84")
 
@@ -82,55 +83,46 @@ def field_instance(rows: int, drones: int) -> planners.Scenario:
     return case.replace(job=case.job.replace(sweep_deg=0))
 
 
-def table(*heads: str) -> None:
-    print()
-    row(*heads)
-    row(*["---"] * len(heads))
-
-
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def compare(cases: list[planners.Scenario], time_limit_s: float) -> None:
-    print(f"\nHypervolume / coverage of the other fronts / cardinality, {time_limit_s:g} s each")
-    table("Instance", *(f"`{method}`" for method in METHODS))
+def fronts(cases: list[planners.Scenario], time_limit_s: float) -> str:
+    rows = []
     for case in cases:
-        fronts = [front_of(planners.plan(case, method, time_limit_s, 1)) for method in METHODS]
-        cells = []
-        for index, volume in enumerate(hypervolumes(fronts)):
-            covered = coverage(fronts[index], *fronts[:index], *fronts[index + 1 :])
-            cells.append(f"{volume:.3f} / {covered:.2f} / {cardinality(fronts[index])}")
-        row(case.name, *cells)
+        found = [front_of(planners.plan(case, method, time_limit_s, 1)) for method in METHODS]
+        cells = [case.name]
+        for index, volume in enumerate(hypervolumes(found)):
+            covered = coverage(found[index], *found[:index], *found[index + 1 :])
+            cells.append(f"{volume:.3f} / {covered:.2f} / {cardinality(found[index])}")
+        rows.append(cells)
+    return table(["Instance", *(f"`{method}`" for method in METHODS)], rows)
 
 
-def time_large(cases: list[planners.Scenario], time_limit_s: float) -> None:
-    print(f"\n`best` with {time_limit_s:g} s of search; the time is to the checked plan")
-    table("Instance", "Seconds", "Choices", "Fewest stations", "Most stations")
+def large(cases: list[planners.Scenario], time_limit_s: float) -> str:
+    rows = []
     for case in cases:
         began_s = time.monotonic()
         front = front_of(planners.plan(case, "best", time_limit_s, 1))
         ends = (f"{count}: {route_s / 3600:.2f} h" for count, route_s in (front[0], front[-1]))
-        row(case.name, f"{time.monotonic() - began_s:.1f}", len(front), *ends)
+        rows.append([case.name, f"{time.monotonic() - began_s:.1f}", len(front), *ends])
+    return table(["Instance", "Seconds", "Choices", "Fewest stations", "Most stations"], rows)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scenarios", nargs="*", type=Path)
-    parser.add_argument("--quick", action="store_true", help="one small case of each table")
-    parser.add_argument("--time-limit", type=float, help="seconds for each search (10; quick: 1)")
-    parser.add_argument("--only", choices=["fronts", "large"])
-    args = parser.parse_args()
-    time_limit_s = args.time_limit or (1 if args.quick else 10)
-    planners.plan(paper_instance("C", 2, 1), iterations=1)  # so that no figure includes compiling
-    if args.only != "large":
-        drawn = [paper_instance(*case) for case in (CASES[:1] if args.quick else CASES)]
-        compare([planners.load_scenario(path) for path in args.scenarios] or drawn, time_limit_s)
-    if args.only != "fronts":
-        rows = LARGE_ROWS // 5 if args.quick else LARGE_ROWS
-        large = [paper_instance("D", rows, LARGE_DRONES), field_instance(rows, LARGE_DRONES)]
-        time_large(large, time_limit_s)
+def figures(quick: bool) -> Iterable[tuple[str, str]]:
+    """Each table, after the name of its place in docs/survey.md."""
+    scale, rows = (0.1, LARGE_ROWS // 5) if quick else (1, LARGE_ROWS)
+    _compile()
+    cases = [paper_instance(*case) for case in (CASES[:1] if quick else CASES)]
+    yield "fronts", fronts(cases, FRONTS_S * scale)
+    cases = [paper_instance("D", rows, LARGE_DRONES), field_instance(rows, LARGE_DRONES)]
+    yield "large", large(cases, LARGE_S * scale)
+
+
+def _compile() -> None:
+    planners.plan(paper_instance("C", 2, 1), iterations=1)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenarios", nargs="+", type=Path)
+    parser.add_argument("--time-limit", type=float, default=FRONTS_S, help="for each search")
+    arguments = parser.parse_args()
+    _compile()
+    print(fronts(list(map(planners.load_scenario, arguments.scenarios)), arguments.time_limit))

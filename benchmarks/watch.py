@@ -1,8 +1,7 @@
-"""The watch job's figures, on instances drawn here. Usage: python benchmarks/watch.py [--quick]"""
+"""The watch job's figures, on instances drawn here."""
 
 from __future__ import annotations
 
-import argparse
 import math
 import time
 from collections.abc import Callable, Iterable
@@ -10,6 +9,7 @@ from statistics import fmean
 from typing import Any, TypeVar
 
 import numpy as np
+from tables import table
 
 import planners
 from planners.frame import LocalFrame
@@ -67,12 +67,6 @@ def herds(
 def timed(call: Callable[..., Result], *arguments: Any) -> tuple[Result, float]:
     began_s = time.perf_counter()
     return call(*arguments), time.perf_counter() - began_s
-
-
-def table(title: str, header: str, rows: Iterable[Iterable[object]]) -> None:
-    print(f"\n### {title}\n\n| {header} |\n|{'---|' * len(header.split('|'))}")
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
 def largest(quick: bool) -> Iterable[list[object]]:
@@ -133,28 +127,18 @@ def sizes(quick: bool) -> Iterable[list[object]]:
             yield [targets, drones, physics, side_m, limit_s, f"{seconds:.1f}", front]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="fewer and smaller instances")
-    quick = parser.parse_args().quick
+def figures(quick: bool) -> Iterable[tuple[str, str]]:
+    """Each table, after the name of its place in docs/watch.md."""
     planners.plan(herds(2, 4, 0), iterations=1)  # compiling is no part of any figure
-    table(
-        "The paper's largest size (30 copies, step 5) as a set cover",
-        "Model | Proven | Mean objective | Mean bound | Slowest, s",
-        largest(quick),
-    )
-    table(
-        "M1 with 10 s", "Copies | Step | As the paper states it | As a set cover", as_stated(quick)
-    )
-    table("The heuristic on M1", "Ordering | Mean gap | Mean time, s", orderings(quick))
     counts = "5" if quick else "5, 15 and 30"
-    table("Flyable relays", f"Method | Sorties for {counts} targets", methods(quick))
-    table(
-        "`best` at size",
-        "Targets | Drones | Physics | Side, m | Limit, s | Wall, s | Sorties, and the trade",
-        sizes(quick),
-    )
-
-
-if __name__ == "__main__":
-    main()
+    for part, header in (
+        (largest, "Model | Proven | Mean optimum | Mean bound | Slowest, s"),
+        (as_stated, "Copies | Step | As the paper states it | As a set cover"),
+        (orderings, "Ordering | Mean gap | Mean time, s"),
+        (methods, f"Method | Sorties for {counts} targets"),
+        (
+            sizes,
+            "Targets | Drones | Physics | Side, m | Limit, s | Wall, s | Sorties",
+        ),
+    ):
+        yield part.__name__, table(header.split(" | "), part(quick))
