@@ -61,22 +61,26 @@ def choose_greedily(work: Work, fleet: list[Candidates]) -> list[Pick]:
 
 
 def prune(work: Work, picks: list[Pick]) -> list[Route]:
-    """Leave each target only in the earliest round that has it."""
+    """Leave each target only in the earliest of the weightiest rounds that have it."""
     routes: list[Route] = []
-    seen: set[int] = set()
+    weights, keeper = work.round_weights, dict[int, Pick]()
+    for pick in sorted(picks, key=lambda pick: (-weights[pick.round - 1], pick.round)):
+        for index in pick.targets.tolist():
+            keeper.setdefault(index, pick)
     next_round = {flyer.drone.id: work.problem.first_round(flyer) for flyer in work.problem.flyers}
     for pick in sorted(picks, key=lambda pick: pick.round):
         drone, targets = pick.flyer.drone.id, pick.targets.tolist()
-        stops = work.stops([index for index in targets if index not in seen])
+        stops = work.stops([index for index in targets if keeper[index] is pick])
         if not stops and (next_round[drone] > 1 or not pick.flyer.changes_base):
             continue
+        if weights[next_round[drone] - 1] < weights[pick.round - 1]:
+            next_round[drone] = pick.round  # moving up would lose weight
         if not pick.flyer.fits(pick.flyer.course(stops, first=next_round[drone] == 1)):
             # Over a hill or against the wind a short cut can cost more than the long way.
             stops = tuple(
-                Stop(work.centres[i]) if i in seen else work.stops([i])[0] for i in targets
+                work.stops([i])[0] if keeper[i] is pick else Stop(work.centres[i]) for i in targets
             )
         routes.append(Route(drone, next_round[drone], stops))
-        seen.update(targets)
         next_round[drone] += 1
     return routes
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import threading
+import time
 from typing import Any
 
 import numpy as np
@@ -12,23 +14,24 @@ from planners.frame import Floats
 from planners.milp.model import TOLERANCE, Cut, Model, Result, Separator
 from planners.problem import Search
 
+LEAST_RUN_S = 0.01
+CANCEL_POLL_S = 0.05
+
 
 def solve(model: Model, search: Search, start: Floats | None, separate: Separator | None) -> Result:
     import highspy
 
-    solver, gains = _load(highspy, model, search), model.columns()[2]
+    solver, (_, _, gains, whole) = _load(highspy, model, search), model.columns()
     found: list[Floats] = []
     solver.cbMipImprovingSolution.subscribe(
         lambda event: found.append(np.array(event.data_out.mip_solution))
     )
-    solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(search.cancelled))
     statuses, best, bound = highspy.HighsModelStatus, None, math.inf
     while True:
         if (known := best if best is not None else start) is not None:
             given = np.flatnonzero(~np.isnan(known))
             solver.setSolution(len(given), given.astype(np.int32), known[given])
-        solver.setOptionValue("time_limit", max(search.left_s, 0.01))
-        solver.run()
+        _run(solver, search)
         status, info = solver.getModelStatus(), solver.getInfo()
         if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
             return Result("highs", True, None, None, -math.inf)
@@ -36,7 +39,9 @@ def solve(model: Model, search: Search, start: Floats | None, separate: Separato
             raise PlanningError(f"HiGHS failed: {solver.modelStatusToString(status)}.")
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
             found.append(np.array(solver.getSolution().col_value))
-        if (
+        if not whole.any():  # solved as a linear program, which leaves the MIP's bound at 0
+            bound = info.objective_function_value if status == statuses.kOptimal else bound
+        elif (
             status == statuses.kOptimal
             or info.mip_node_count > 0
             or info.simplex_iteration_count > 0
@@ -59,6 +64,32 @@ def solve(model: Model, search: Search, start: Floats | None, separate: Separato
             solver.addRow(
                 -math.inf, cut.most, count, cut.variables.astype(np.int32), np.ones(count)
             )
+
+
+def _run(solver: Any, search: Search) -> None:
+    limit_s, done = max(search.left_s, LEAST_RUN_S), threading.Event()
+    until_s = time.monotonic() + limit_s
+
+    def interrupt(event: Any) -> None:
+        # Completing a partial start gets a whole time limit, and the search after it another.
+        event.interrupt(search.cancelled or time.monotonic() > until_s)
+
+    def cut_presolve_short() -> None:
+        # Presolve can take minutes and makes no callback, but it keeps reading the time limit.
+        while not done.wait(CANCEL_POLL_S):
+            if search.cancelled:
+                solver.setOptionValue("time_limit", 0.0)
+
+    solver.setOptionValue("time_limit", limit_s)
+    solver.cbMipInterrupt.subscribe(interrupt)
+    watcher = threading.Thread(target=cut_presolve_short, daemon=True)
+    watcher.start()
+    try:
+        solver.run()
+    finally:
+        done.set()
+        watcher.join()
+    solver.cbMipInterrupt.unsubscribe(interrupt)
 
 
 def _load(highspy: Any, model: Model, search: Search) -> Any:

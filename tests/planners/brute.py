@@ -128,7 +128,7 @@ def best_collect(day):
     )
 
 
-def best_detect(day):
+def best_detect(day, shared_stops=True):
     """Hovering over sites only, under ideal physics. Minus infinity if not all can be scanned."""
     sites, points, every = day.targets, [xy(site) for site in day.targets], range(5)
     subsets = [own for size in range(6) for own in itertools.combinations(every, size)]
@@ -138,21 +138,25 @@ def best_detect(day):
     }
 
     @cache
-    def can_do(looks, scans):
+    def ways(looks, scans):
         hover_wh = ideal_wh([], sum(sites[i].hover_s for i in looks) + 2 * len(scans))
-        return any(
-            set(looks) <= set(own)
-            and all(any(math.dist(points[i], points[j]) <= 120 for j in own) for i in scans)
-            and flight_wh[own] + hover_wh <= day.drones[0].usable_wh
+        return [
+            set(own)
             for own in subsets
-        )
+            if set(looks) <= set(own)
+            and flight_wh[own] + hover_wh <= day.drones[0].usable_wh
+            and all(any(math.dist(points[i], points[j]) <= 120 for j in own) for i in scans)
+        ]
+
+    def can_do(one, two):
+        return any(shared_stops or not a & b for a in ways(*one) for b in ways(*two))
 
     splits = [(own, tuple(i for i in every if i not in own)) for own in subsets]
     return max(
         (
             sum(sites[i].value for i in one + two)
             for one, two in itertools.product(subsets, repeat=2)
-            if not set(one) & set(two) and any(can_do(one, a) and can_do(two, b) for a, b in splits)
+            if not set(one) & set(two) and any(can_do((one, a), (two, b)) for a, b in splits)
         ),
         default=-math.inf,
     )

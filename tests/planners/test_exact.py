@@ -77,6 +77,28 @@ def test_a_stopped_solver_keeps_its_warm_start_and_claims_no_proof(solver, stop)
     assert not result.proof(result.objective).optimal
 
 
+def test_cancel_stops_highs_in_its_presolve():
+    """Left to finish, presolve would prove the warm start optimal without one callback."""
+    day, cancel = scenario(scattered(20), physics="ideal"), threading.Event()
+    day = day.replace(job=day.job.replace(rounds=20), drones=[drone(battery_wh=500)])
+
+    def cancel_when_solving(progress):
+        if progress.stage.startswith("Solving"):
+            cancel.set()
+
+    plan = planners.plan(
+        day, "opt", 200, on_progress=cancel_when_solving, cancel=cancel, solver="highs"
+    )
+    assert (plan.metrics["served"], plan.proof.optimal) == (20, False)
+
+
+def test_a_model_without_whole_variables_has_a_true_bound(solver):
+    model = milp.Model()
+    model.require((model.reals(2, upper=3, gain=[1, 2]), 1), most=4)
+    result = milp.solve(model, Search(solver=solver))
+    assert (result.finished, result.objective, result.bound) == (True, 7, 7)
+
+
 def test_auto_falls_to_highs_when_the_licence_is_too_small():
     model, _ = choose_two(2500)
     try:
@@ -122,6 +144,13 @@ def test_the_path_model_equals_brute_force_over_the_same_candidates(solver, seed
     assert (plan.metrics["weighted_coverage"], plan.proof.optimal) == (best, True)
 
 
+@pytest.mark.parametrize(("weights", "best"), [([1, 5], 84), ([0, 1], 16)])
+def test_the_path_model_keeps_its_optimum_when_the_weights_rise(weights, best):
+    day = brute.small_inspect(0)
+    plan = planners.plan(day.replace(job=day.job.replace(weights=weights)), "opt-paths", 60)
+    assert (plan.metrics["weighted_coverage"], plan.proof.optimal) == (best, True)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_collect_model_equals_brute_force(solver, seed):
     day = brute.small_collect(seed)
@@ -129,10 +158,11 @@ def test_the_collect_model_equals_brute_force(solver, seed):
     assert (plan.metrics["value"], plan.proof.optimal) == (brute.best_collect(day), True)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 17])
 def test_the_detect_model_equals_brute_force(solver, seed):
+    """With seed 17, two sorties that both stopped over one site would earn more."""
     day = brute.small_detect(seed)
-    assert math.isfinite(best := brute.best_detect(day))
+    assert math.isfinite(best := brute.best_detect(day, shared_stops=False))
     plan = planners.plan(day, "opt", 60, solver=solver)
     assert (plan.metrics["value"], plan.proof.optimal) == (best, True)
 
