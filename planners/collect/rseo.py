@@ -40,7 +40,11 @@ def single_sortie(work: Work, slot: Slot, sensors: Ints) -> Route:
 def _cover_and_trim(work: Work, slot: Slot, sensors: Ints) -> Route:
     flyer, own = slot.flyer, np.intersect1d(sensors, work.allowed(slot.flyer))
     cover = _set_cover(waypoints(work, slot, own))
-    tour = tour_from(flyer.start(slot.first), cover.xy, flyer.router.lengths_m).tolist()
+    # Trimming keeps the richest point to the last, so one that never fits would cost all the rest.
+    able = np.flatnonzero(
+        [slot.fits(work, heard, cover.xy[[k] * len(heard)]) for k, heard in enumerate(cover.heard)]
+    )
+    tour = able[tour_from(flyer.start(slot.first), cover.xy[able], flyer.router.lengths_m)].tolist()
     while True:
         visits = [sensor for point in tour for sensor in cover.heard[point]]
         places = cover.xy[[point for point in tour for _ in cover.heard[point]]]

@@ -122,7 +122,7 @@ class _PathModel:
             )
             model.require((chosen, 1), most=len(graph.slots))
             self._parts.append((pool, numbers, chosen, (looks, *look_at), (scans, *scan_at)))
-            self.cycles += len(numbers)
+            self.cycles += int(np.count_nonzero(numbers))  # cycle 0 is not a generated one
         count = len(required)
         model.require_each(
             count, *((site, made, 1) for *_, (made, _, site), _ in self._parts), most=1

@@ -117,6 +117,18 @@ def test_rseo_reads_neighbours_from_where_their_circles_cross():
     assert (len(stop.do), round(xy(stop)[0], 3)) == (2, 0)
 
 
+@pytest.mark.parametrize("method", ["rseo", "caa"])
+def test_a_rich_waypoint_beyond_the_battery_costs_no_other_sensor(method):
+    places = [(0, 1000, {"value": 9}), (0, 100), (100, 0)]
+    day = collecting(places, physics="ideal", drones=[drone(battery_wh=31)])
+    assert planners.plan(day, method).metrics["served"] == 2
+
+
+def test_mh_counts_only_generated_cycles():
+    plan = planners.plan(detecting([(0, 100)]), "mh", 0.2)
+    assert "chose among 1 of the 1 cycles" in plan.notes[0]
+
+
 @given(st.integers(0, 10_000))
 def test_knapsacks_hold_their_limits_and_half_the_optimum(seed):
     chance = np.random.default_rng(seed)
