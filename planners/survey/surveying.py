@@ -11,7 +11,7 @@ import scipy
 
 from planners.assembly import checked_plan
 from planners.errors import Cancelled, PlanningError
-from planners.plans import Alternative, Plan, Sortie
+from planners.plans import Alternative, Plan, Proof, Sortie
 from planners.problem import Problem, Progress, Search
 from planners.rules.survey import imaged_legs
 from planners.scenario import Scenario
@@ -29,6 +29,7 @@ from planners.survey.splitting import out_of_reach, sites_for, split_rows
 
 MOST_ROWS_HALVED = 200
 RETRIES, RETRY_SHARE, RETRY_BUDGET = 2, 0.3, 0.9
+AS_MODELLED = 1e-4  # a route that is longer than its model said by less than this is only rounded
 
 
 def plan_survey(scenario: Scenario, algorithm: str, search: Search, warm: Plan | None) -> Plan:
@@ -69,6 +70,8 @@ def solve(
         )
         orders = _warm_orders(fleet, net, rows, warm)
         outcome = run_method(algorithm, net, search, partial(_tell, search, assemble), orders)
+        if share < 1 or not fleet.site.scenario.ideal:
+            outcome = _unproven(outcome)
         if outcome.points:
             search.tell(Progress("Checking the front", 1.0))
             try:
@@ -86,6 +89,15 @@ def solve(
     within = "" if limit is None else f" within job.max_stations ({limit})"
     cure = "Allow more stations" if algorithm == "best" else "Allow more time, or use best"
     raise failure or PlanningError(f"{algorithm} found no way to image every row{within}. {cure}.")
+
+
+def _unproven(outcome: Outcome) -> Outcome:
+    """Estimates err on the safe side, so a bound on them can lie above a route that is flown."""
+    if (proof := outcome.proof) is None:
+        return outcome
+    note = "The front is the best for the model's estimated costs; a quicker one may exist."
+    notes = [*outcome.notes, *[note] * proof.optimal]
+    return Outcome(outcome.points, notes, Proof(solver=proof.solver, optimal=False))
 
 
 def _require_ways_home(fleet: Fleet, net: Network) -> None:
@@ -118,14 +130,17 @@ def _assemble(
             choices.append(flights.choice(point))
         except PlanningError as error:
             reasons.append(str(error))
+        if reasons or _pair(choices[-1])[1] > point.longest_s * (1 + AS_MODELLED):
+            outcome = _unproven(outcome)
     if not choices:
         raise _Unflyable(reasons[0])
     front = nondominated(choices, _pair)
+    camera = _camera_note(fleet, [sortie for choice in front for sortie in choice.sorties])
     chosen = front.pop(knee([_pair(choice) for choice in front]))
     dropped = [f"A choice was left out of the front. {reason}" for reason in dict.fromkeys(reasons)]
     return checked_plan(
         fleet.problem,
-        [*outcome.notes, _camera_note(fleet), *notes, *dropped],
+        [*outcome.notes, camera, *notes, *dropped],
         algorithm=algorithm,
         seed=seed,
         proof=outcome.proof,
@@ -140,19 +155,21 @@ def _pair(choice: Alternative) -> Pair:
     return int(choice.metrics["stations"]), choice.metrics["longest_route_s"]
 
 
-def _camera_note(fleet: Fleet) -> str:
+def _camera_note(fleet: Fleet, sorties: Sequence[Sortie]) -> str:
     job = fleet.job
     spacing = (
         f"Rows are at most {job.spacing_m:.1f} m apart, with a picture every {job.trigger_m:.1f} m."
     )
     if job.camera is None or job.height_m is None:
         return f"{spacing} The ground resolution is not known without job.camera."
-    highest_m = max(flyer.berth.altitude_m for flyer in fleet.flyers)
+    # Ideal physics raises no drone, but its rows are still spaced for the job's height.
+    heights_m = [max(s.altitude_m, job.height_m) for s in sorties if s.tasks] or [job.height_m]
+    lowest_m, highest_m = min(heights_m), max(heights_m)
     note = (
-        f"{spacing} The ground resolution is {job.camera.resolution_cm(job.height_m):.2f} cm a "
-        f"pixel from {job.height_m:g} m"
+        f"{spacing} The ground resolution is {job.camera.resolution_cm(lowest_m):.2f} cm a "
+        f"pixel from {lowest_m:g} m"
     )
-    if highest_m > job.height_m:
+    if highest_m > lowest_m:
         note += (
             f", and {job.camera.resolution_cm(highest_m):.2f} cm from the "
             f"highest layer at {highest_m:g} m"

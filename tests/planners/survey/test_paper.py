@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -17,6 +19,7 @@ from planners.survey import (
     neighbourhoods,
 )
 from planners.survey.clustering import across_m, assign_rows, proximities_m, split_cluster
+from planners.survey.flights import Flights
 from planners.survey.formulation import Formulation
 from planners.survey.heuristic import build_route
 from planners.survey.neighbourhoods import Workshop
@@ -60,10 +63,27 @@ def test_a_solution_with_a_subtour_is_not_taken_for_a_route(monkeypatch):
     assert not result.finished
 
 
-def test_opt_gives_a_checked_plan_with_its_proof_in_the_field_too():
-    case = survey(zone("a", box(300, 100, 380, 700)), drones=[drone(battery_wh=45)])
+def test_opt_proves_an_ideal_front_unless_a_route_had_to_be_mended(monkeypatch):
+    case = survey(line("a", (0, 100), (0, 600)), physics="ideal", drones=[ranged("a", 2000)])
     plan = planners.plan(case, "opt", 30)
     assert plan.proof.optimal
+    assert plan.proof.bound == pytest.approx(plan.metrics["longest_route_s"])
+    choice = Flights.choice
+
+    def with_a_further_hop(self, point):
+        (walk,) = point.walks
+        return choice(self, replace(point, walks=((*walk, 3, walk[-1]),)))
+
+    monkeypatch.setattr(Flights, "choice", with_a_further_hop)
+    assert not planners.plan(case, "opt", 30).proof.optimal
+
+
+def test_opt_claims_no_bound_in_the_field_where_the_way_to_a_station_is_estimated():
+    case = survey(zone("a", box(300, 100, 380, 700)), drones=[drone(battery_wh=30)])
+    plan = planners.plan(case, "opt", 30)
+    assert plan.stations
+    assert (plan.proof.optimal, plan.proof.bound) == (False, None)
+    assert sum("best for the model's estimated costs" in note for note in plan.notes) == 1
     assert np.allclose(front_of(plan), front_of(planners.plan(case, iterations=20_000)), rtol=0.02)
 
 

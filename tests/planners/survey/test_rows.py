@@ -82,6 +82,12 @@ def test_a_camera_sets_spacing_trigger_and_height_and_the_resolution_is_shown():
     assert any("1.50 cm a pixel from 40 m" in note for note in plan.notes)
 
 
+def test_the_resolution_is_that_of_the_heights_from_which_pictures_are_taken():
+    fleet = [drone("a", altitude_m=60), drone("idle", altitude_m=100, swap_s=9000)]
+    plan = plan_of(FIELD, job={"camera": CAMERA, "height_m": 40}, drones=fleet)
+    assert any(note.endswith("is 2.25 cm a pixel from 60 m.") for note in plan.notes)
+
+
 def test_a_line_is_flown_as_drawn_with_a_halt_at_each_end():
     points = [(0, 80), (100, 200), (30, 300), (200, 320)]
     (sortie,) = plan_of(line("road", *points)).sorties
