@@ -40,8 +40,7 @@ class PaperPosts:
     def notes(self) -> list[str]:
         found = self.deployment
         figure = f"{len(found.placements)} posts and {found.objective:g} batteries"
-        if found.bound is not None:
-            least = math.ceil(found.bound - 1e-6)
+        if least := math.ceil((found.bound or 0) - 1e-6):
             figure += f", and no choice on its grid needs fewer than {least}"
         notes = [f"The paper's model, which counts no transit, takes {figure}."]
         return notes + ["The time limit cut the solver short."] * (not found.finished)

@@ -16,7 +16,7 @@ def job_of(scenario: Scenario) -> WatchJob:
 
 
 def require_tracks(scenario: Scenario) -> None:
-    """Raise `InputError` unless there is something to watch, and each target is in one place."""
+    """Raise `InputError` unless there is something to watch, and each window takes time."""
     if not scenario.targets:
         raise InputError("targets: there is none; add a target with a track")
     for number, target in enumerate(scenario.targets):

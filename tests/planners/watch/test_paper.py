@@ -9,6 +9,7 @@ import pytest
 from planners import InputError, PlanningError
 from planners.problem import Search
 from planners.watch import paper
+from planners.watch.manning import PaperPosts
 from planners.watch.paper import M1, M1E, M2, Copy, Instance, Mc, Point, Typology, Uav
 
 TYPES = Typology(400, 1), Typology(700, 3)
@@ -85,6 +86,12 @@ def test_example_1_goes_as_in_the_papers_table_2():
 def test_example_1_needs_only_two_uavs_when_solved_whole():
     found = paper.solve_by_cover(EXAMPLE_1, M1())
     assert (found.objective, found.bound, found.finished) == (2, pytest.approx(2), True)
+
+
+def test_a_plans_note_names_a_bound_only_if_the_solver_reached_one():
+    found = paper.solve_by_cover(EXAMPLE_1, M1())
+    assert "fewer than 2" in PaperPosts(found).notes()[0]
+    assert "fewer than" not in PaperPosts(replace(found, bound=0.0)).notes()[0]
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: type(model).__name__)
