@@ -118,8 +118,8 @@ class ArduCopter(Autopilot):
     def settings(self, values: Mapping[str, float]) -> Settings:
         get = values.get
         fences = int(get("FENCE_TYPE", 0)) if get("FENCE_ENABLE") else 0
-        # FS_GCS_ENABLE 2 is the old way of saying what bit 1 of FS_OPTIONS says.
-        carries_on = get("FS_GCS_ENABLE") in (0, 2) or bool(int(get("FS_OPTIONS", 0)) & 2)
+        # FS_GCS_ENABLE 2 is named "continue with mission", but since 4.0 it returns home.
+        carries_on = get("FS_GCS_ENABLE") == 0 or bool(int(get("FS_OPTIONS", 0)) & 2)
         return Settings(
             return_altitude_m=values["RTL_ALT"] / 100 if "RTL_ALT" in values else None,
             return_climb_m=get("RTL_CLIMB_MIN", 0) / 100,

@@ -26,7 +26,7 @@ LINK_LOST_S = 5.0
 MODE_UNSEEN_S = 3.0
 UPLOAD_ATTEMPTS = 4
 REASONS_WAIT_S = 0.5  # a refusal's reasons follow it as text
-STREAM_CHECK_S, MOST_STREAM_REQUESTS = 2.0, 15
+STREAM_CHECK_S, EAGER_STREAM_CHECKS = 2.0, 15
 STREAMS_HZ = {
     mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 4,
     mav.MAVLINK_MSG_ID_SYS_STATUS: 1,
@@ -64,7 +64,7 @@ class Vehicle:
         self._warnings: deque[tuple[float, str]] = deque(maxlen=8)
         self._now_s = self.first_heard_s = now_s
         self._streams_checked_s, self._streams_boot = -math.inf, -1
-        self._stream_requests: Counter[int] = Counter()
+        self._stream_misses: Counter[int] = Counter()
         self._identify(heartbeat)
 
     @property
@@ -85,6 +85,18 @@ class Vehicle:
     @property
     def connected(self) -> bool:
         return self._now_s - self.telemetry.heard_s < LINK_LOST_S
+
+    @property
+    def mode_is_known(self) -> bool:
+        """Only a heartbeat tells the mode, and other messages may be the first after a gap."""
+        return self._now_s - self.telemetry.heartbeat_heard_s < LINK_LOST_S
+
+    @property
+    def progress_is_known(self) -> bool:
+        """Whether both its position and its item counter are recent."""
+        kinds = mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT, mav.MAVLINK_MSG_ID_MISSION_CURRENT
+        heard_s = min(self.telemetry.last_heard_s.get(kind, -math.inf) for kind in kinds)
+        return self._now_s - heard_s < LINK_LOST_S
 
     @property
     def current_item(self) -> int | None:
@@ -214,7 +226,21 @@ class Vehicle:
     def _command(
         self, what: str, command: int, *params: float, shown: Callable[[], bool] = lambda: False
     ) -> Procedure[None]:
-        yield from perform(Command(what, self._pace, self._target, command, *params, shown=shown))
+        yield from perform(
+            Command(
+                what,
+                self._pace,
+                self._target,
+                command,
+                *params,
+                shown=shown,
+                may_repeat=self._is_watched,
+            )
+        )
+
+    def _is_watched(self) -> bool:
+        """Repeated blindly, a command would fight a pilot who took over."""
+        return self._now_s - self.telemetry.heartbeat_heard_s < MODE_UNSEEN_S
 
     def _set_mode(self, mode: Mode) -> Procedure[None]:
         what, asked_s = f"the switch to {mode.value}", self._now_s
@@ -222,15 +248,11 @@ class Vehicle:
         def shown() -> bool:
             return self.telemetry.heartbeat_heard_s > asked_s and self.is_in(mode)
 
-        def watched() -> bool:  # repeated blindly, a switch would fight a pilot who took over
-            return self._now_s - self.telemetry.heartbeat_heard_s < MODE_UNSEEN_S
-
         # An acknowledgement does not say which switch it answers, so only a heartbeat counts.
-        for _ in range(3):
-            switch = mav.MAV_CMD_DO_SET_MODE, *self.autopilot.mode_params(mode)
-            yield from perform(
-                Command(what, self._pace, self._target, *switch, shown=shown, may_repeat=watched)
-            )
+        for attempt in range(3):
+            if not attempt or self._is_watched():
+                params = self.autopilot.mode_params(mode)
+                yield from self._command(what, mav.MAV_CMD_DO_SET_MODE, *params, shown=shown)
             if (yield from perform(Wait(shown, PATIENCE_S / 3))):
                 return
         raise NoAnswer(f"{what} was accepted, but the vehicle reports {self.mode_name}")
@@ -302,8 +324,10 @@ class Vehicle:
         self._streams_checked_s, self._streams_boot = now_s, self.telemetry.reboots
         for kind, rate_hz in (STREAMS_HZ | {self.autopilot.estimator_message: 1}).items():
             if not fresh_start and now_s - self.telemetry.last_heard_s.get(kind, -math.inf) < 3:
-                self._stream_requests[kind] = 0
-            elif fresh_start or self._stream_requests[kind] < MOST_STREAM_REQUESTS:
-                self._stream_requests[kind] += 1
+                self._stream_misses[kind] = 0
+                continue
+            misses = self._stream_misses[kind] = 1 if fresh_start else self._stream_misses[kind] + 1
+            # Rarely in the end, but never not at all: the vehicle may not have heard us yet.
+            if misses < EAGER_STREAM_CHECKS or misses % EAGER_STREAM_CHECKS == 0:
                 interval = mav.MAV_CMD_SET_MESSAGE_INTERVAL, 0, kind, 1e6 / rate_hz, 0, 0, 0, 0, 0
                 self._send(mav.MAVLink_command_long_message(*self._target, *interval))

@@ -6,7 +6,7 @@ import pytest
 
 import mavlink_bridge as bridge
 from mavlink_bridge import BridgeError, Interrupted, Mode, NoAnswer, Refused
-from mavlink_bridge.autopilots import Px4
+from mavlink_bridge.autopilots import ArduCopter, Px4
 from mavlink_bridge.codec import Codec
 from mavlink_bridge.dialect import mav
 from mavlink_bridge.recorded import recorded_flights
@@ -198,3 +198,43 @@ def test_px4_gets_no_home_item_its_own_modes_and_integer_parameters():
     vehicle.receive(heard(mav.MAVLink_param_value_message(b"GF_ACTION", two, 6, 1, 0)), 0.2)
     vehicle.tick(30)
     assert task.result().polygon_fence_on
+
+
+@pytest.mark.parametrize("last_heard", [None, ARM])
+def test_a_launch_is_not_repeated_at_a_pilot_who_cannot_be_heard(last_heard):
+    bench = Bench()
+    bench.do(bench.vehicle.upload_mission(mission()))
+    bench.do(bench.vehicle.stand_by())
+    bench.lose_down = lambda message: getattr(message, "command", -1) != last_heard
+    task = bench.vehicle.launch()
+    bench.wait(4)
+    bench.flight.set_mode(CopterMode.LOITER)
+    disarmed = bench.flight.disarm()
+    bench.until(lambda: task.done)
+    assert (bench.flight.mode, bench.flight.armed) == (CopterMode.LOITER, not disarmed)
+
+
+def test_an_accepted_order_is_not_given_again_to_a_vehicle_that_fell_silent():
+    bench = cruising()
+    bench.lose_down = lambda message: message.get_type() != "COMMAND_ACK"
+    task = bench.vehicle.hold()
+    bench.wait(1)
+    bench.flight.set_mode(CopterMode.LOITER)
+    bench.until(lambda: task.done)
+    assert bench.flight.mode == CopterMode.LOITER
+
+
+def test_telemetry_is_still_asked_for_after_a_long_one_way_link():
+    bench = Bench()
+    bench.lose_up = lambda message: True
+    bench.wait(1)
+    bench.copter._stream(mav.MAVLINK_MSG_ID_EKF_STATUS_REPORT, -1)  # as a restart does
+    bench.wait(60)
+    bench.lose_up, bench.vehicle.telemetry.estimator_ok = lambda message: False, False
+    bench.until(lambda: bench.vehicle.telemetry.estimator_ok, most_s=40)
+
+
+@pytest.mark.parametrize(("action", "options", "abandons"), [(0, 0, 0), (2, 0, 1), (1, 2, 0)])
+def test_only_the_failsafe_options_keep_a_mission_going_without_a_link(action, options, abandons):
+    settings = ArduCopter().settings({"FS_GCS_ENABLE": action, "FS_OPTIONS": options})
+    assert settings.abandons_on_link_loss == abandons
