@@ -60,9 +60,19 @@ def open_flight(
                         f"{source}: its flight was replanned; fly {newest}, "
                         "or start over with --fresh"
                     )
+                if _outfit(last.history.plan) != _outfit(plan):
+                    raise InputError(
+                        f"{source or folder}: its unfinished flight has other system ids, no-fly "
+                        "zones or boundary; put them back, or start over with --fresh"
+                    )
                 journal = last
         fleet = stack.enter_context(Fleet(links, signing_key=key, forward=connection.forward))
         if journal is None:
             journal = Journal.begin(flights, plan, simulated=connection.simulated, source=source)
             stack.enter_context(journal)
         yield fleet, journal
+
+
+def _outfit(plan: Plan) -> tuple[object, ...]:
+    """A flight is known by its routes and goes on with its own plan, which would ignore these."""
+    return plan.scenario.sysids, plan.scenario.no_fly, plan.scenario.boundary

@@ -11,7 +11,7 @@ from gcs.flight.context import Context, Script, Seat
 from gcs.flight.control import Control
 from gcs.flight.evidence import Evidence
 from gcs.flight.follower import Follower
-from gcs.flight.status import Level, Order, Phase
+from gcs.flight.status import WAYS_DOWN, Level, Order, Phase
 from gcs.flight.watch import BatteryWatch, LinkWatch
 from gcs.missions import sortie_mission
 from mavlink_bridge import Fix, Mode, Vehicle
@@ -22,6 +22,7 @@ AIRBORNE_M = 1.5
 SETTLE_S = 2.0  # heartbeats from before an order may arrive for this long
 LAST_FIX_WAIT_S = 5.0
 IDLE_ARMED_S = 60.0
+CALLED_OFF = "the launch was called off"
 _PHASES = {Mode.RETURN: Phase.RETURNING, Mode.LAND: Phase.LANDING}
 
 
@@ -84,11 +85,14 @@ class Airborne:
         self._show_phase(vehicle)
         if self._seat.phase not in (Phase.LAUNCHING, Phase.FLYING, Phase.HOLDING):
             self._evidence.credit_the_unfinished()  # now, for a replan that does not wait
-        if not self._launch.took_off and context.now_s - control.quiet_since_s > IDLE_ARMED_S:
+        # One that was held just above its pad must stay within reach of orders.
+        idle = not (self._launch.took_off or vehicle.telemetry.in_air)
+        if idle and context.now_s - control.quiet_since_s > IDLE_ARMED_S:
             return self._over("it is armed but does not take off", at_pad=False)
         if self._launch.took_off and vehicle.telemetry.battery_share is not None:
             on_course = self._seat.phase in (Phase.FLYING, Phase.HOLDING)
-            self._battery.look(vehicle.telemetry.battery_share, on_course)
+            placed = control.verified and vehicle.progress_is_known
+            self._battery.look(vehicle.telemetry.battery_share, on_course and placed)
         return None
 
     def _show_phase(self, vehicle: Vehicle) -> None:
@@ -148,17 +152,13 @@ class Airborne:
         if unsettled or unplaced or not control.verified:
             return None
         vehicle.cancel()
-        self.interfered |= control.taken_over or launch.order not in (
-            None,
-            Order.HOLD,
-            Order.RESUME,
-        )
+        self.interfered |= control.taken_over or launch.brought_down or launch.order in WAYS_DOWN
         restarted = state.fix is None or state.fix.boot_s < launch.boot_s
         started = not vehicle.is_in(Mode.STANDBY)  # a mission leaves that mode
         if not (launch.took_off or restarted) and (not started or self._follower.unbroken):
             # Only a pilot or a crash disarms a drone that has started, so it is not tried again.
             self.interfered |= started or launch.order is not None
-            self._write("not launched")
+            self._write("not launched", problem=CALLED_OFF if self.interfered else None)
             return False
         off_m = math.dist(self._follower.place[:2], self._landing_pad[:2])
         if off_m > 2 * AT_PAD_M:

@@ -29,8 +29,31 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
 
 
-def why_not_ready(context: Context, seat: Seat, flight: Forecast, loaded: bool) -> str | None:
+@dataclass(frozen=True)
+class Obstacle:
+    """What is in the way of a launch."""
+
+    reason: str
+    passes: bool = False  # by itself, so the wait for it is not limited
+    needs_battery: bool = False
+
+
+def why_not_ready(context: Context, seat: Seat, flight: Forecast, loaded: bool) -> Obstacle | None:
     """The first thing that waiting, or the ground crew, has yet to put right."""
+    if reason := _why_not_on_its_pad(context, seat, flight, loaded):
+        return Obstacle(reason)
+    share = context.fleet.vehicles[seat.sysid].telemetry.battery_share
+    if share is None:
+        return Obstacle("it does not report its battery")
+    needed = flight.timeline.energy_wh / seat.drone.battery_wh + seat.drone.reserve
+    if share < needed - BATTERY_ROUNDING:
+        reason = f"swap the battery: it has {share:.0%} and needs {needed:.0%} with reserve"
+        return Obstacle(reason, needs_battery=True)
+    return None
+
+
+def _why_not_on_its_pad(context: Context, seat: Seat, flight: Forecast, loaded: bool) -> str | None:
+    """Heard, healthy, and where the sortie begins."""
     vehicle = context.vehicle(seat)
     if vehicle is None:
         return context.fleet.why_silent(seat.sysid)
@@ -55,18 +78,12 @@ def why_not_ready(context: Context, seat: Seat, flight: Forecast, loaded: bool) 
         side = COMPASS[round(math.atan2(east_m, north_m) / (math.pi / 4)) % 8]
         pad = context.site.frame.describe(flight.points[0])
         return f"it stands {off_m:.0f} m {side} of its pad at {pad}"
-    if state.battery_share is None:
-        return "it does not report its battery"
-    needed = flight.timeline.energy_wh / seat.drone.battery_wh + seat.drone.reserve
-    if state.battery_share < needed - BATTERY_ROUNDING:
-        return (
-            f"swap the battery: it has {state.battery_share:.0%} and "
-            f"needs {needed:.0%} with reserve"
-        )
     return None
 
 
-def why_not_clear(context: Context, seat: Seat, vehicle: Vehicle, flight: Forecast) -> str | None:
+def why_not_clear(
+    context: Context, seat: Seat, vehicle: Vehicle, flight: Forecast
+) -> Obstacle | None:
     """Whether any part of this sortie comes near what is left of another, by live telemetry."""
     assert vehicle.telemetry.fix
     way = flight.track.points.copy()
@@ -78,7 +95,7 @@ def why_not_clear(context: Context, seat: Seat, vehicle: Vehicle, flight: Foreca
     for other in claimed.values():
         assert other.way_ahead is not None
         if len(near_segments(way, other.way_ahead, least_m)[0]):
-            return f"the way is not clear of {other.drone.id}"
+            return Obstacle(f"the way is not clear of {other.drone.id}", passes=True)
     for sysid, stray in context.fleet.vehicles.items():
         fix = stray.telemetry.fix
         if (
@@ -90,7 +107,9 @@ def why_not_clear(context: Context, seat: Seat, vehicle: Vehicle, flight: Foreca
         place = context.place(fix, way[0, 2])
         over_pad = math.dist(place[:2], way[0, :2]) < STRAY_CLEARANCE_M
         if over_pad or len(near_segments(way, np.array([place, place]), least_m)[0]):
-            return f"the way is not clear of system {sysid}, which is flying no known route"
+            return Obstacle(
+                f"the way is not clear of system {sysid}, which is flying no known route"
+            )
     return None
 
 

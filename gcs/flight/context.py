@@ -42,6 +42,7 @@ class Seat:
     sysid: int
     phase: Phase = Phase.WAITING
     detail: str = ""
+    needs_battery: bool = False
     settings: Settings | None = None
     request: LaunchRequest | None = None
     confirmed: bool = False

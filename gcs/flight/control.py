@@ -13,7 +13,7 @@ from gcs.flight.follower import Follower
 from gcs.flight.history import Launch
 from gcs.flight.status import Level, Order
 from gcs.missions import Mission, homeward_items
-from mavlink_bridge import BridgeError, Interrupted, Mode, Vehicle
+from mavlink_bridge import BridgeError, Interrupted, Mode, NoAnswer, Vehicle
 from mavlink_bridge.items import first_difference
 from planners import InputError, PlanningError, Position
 from planners.frame import Floats
@@ -42,6 +42,7 @@ class Control:
         self._script: Script[None] | None = None
         # Besides the mission, the modes that this station may have chosen.
         self._ours = {_AIMS[Order(launch.order)]} if launch.order else set()
+        self._took_off_s = -math.inf if launch.took_off else math.inf
         self.doing: str | None = None
         self.verified = False
         self.refusal: str | None = None
@@ -54,7 +55,9 @@ class Control:
 
     @property
     def taken_over(self) -> bool:
-        ours = self._ours | {Mode.MISSION} | (set() if self._launch.took_off else {Mode.STANDBY})
+        # The last heartbeat may be older than the take-off.
+        starting = self.vehicle.telemetry.heartbeat_heard_s <= self._took_off_s
+        ours = self._ours | {Mode.MISSION} | ({Mode.STANDBY} if starting else set())
         return not any(map(self.vehicle.is_in, ours))
 
     def launch(self) -> None:
@@ -63,7 +66,9 @@ class Control:
 
     def order(self, order: Order, to_all: bool) -> None:
         """Carry out an operator's order, or say why not."""
-        if order is Order.RESUME and self._launch.stored == "way home":
+        vehicle = self._context.vehicle(self._seat)
+        holding = vehicle and vehicle.is_in(Mode.HOLD)
+        if order is Order.RESUME and self._launch.stored == "way home" and holding:
             order = Order.RECALL
         if reason := self._why_not(order, to_all):
             self._context.say(self._seat, f"{order} was not sent: {reason}", Level.WARNING)
@@ -77,9 +82,12 @@ class Control:
         vehicle = self._context.vehicle(self._seat)
         if vehicle is None or vehicle.unfit:
             return
+        if self._launch.took_off:
+            self._took_off_s = min(self._took_off_s, self._context.now_s)
         if self.taken_over:
             self._ours = set()
-        if self._script is None and not self.verified and vehicle.connected:
+        unread = not self.verified or self._seat.settings is None
+        if self._script is None and unread and vehicle.connected:
             self._script, self.doing = self._verify(), "reading its mission"
         if self._script is None:
             return
@@ -105,7 +113,7 @@ class Control:
             return "it has not been heard"
         if clash := self._context.fleet.clash(self._seat.sysid):
             return clash
-        if to_all and not vehicle.connected:
+        if to_all and not vehicle.mode_is_known:
             return (
                 "it is not heard, and a pilot may have it; order this one drone to send it anyway"
             )
@@ -120,7 +128,9 @@ class Control:
             return "it is not holding in the air"
         if not self.verified or self._launch.stored != "sortie":
             return "its mission is not verified; recall or land it"
-        if self._seat.settings and self._seat.settings.resume_restarts_mission:
+        if self._seat.settings is None:
+            return "its settings have not been read yet"
+        if self._seat.settings.resume_restarts_mission:
             return "MIS_RESTART would start the mission over; recall it"
         here, index = self._follower.place, self._follower.next_point
         leg = self._follower.forecast.track.points[index : index + 2]
@@ -187,15 +197,23 @@ class Control:
 
     def _verify(self) -> Script[None]:
         """After a restart, make sure that the item counter counts this sortie's items."""
-        if self._launch.stored == "sortie":
-            stored = yield from finish(self.vehicle.read_mission())
-            if difference := first_difference(self._mission.items, stored):
-                self._write("stored", mission="unknown")
-                self._context.say(
-                    self._seat, f"it holds another mission: {difference}", Level.ALERT
-                )
+        unverified = not self.verified and self._launch.stored == "sortie"
+        if unverified and (doubt := (yield from self._doubt_about_mission())):
+            self._write("stored", mission="unknown")
+            self._context.say(self._seat, doubt, Level.ALERT)
         self.verified = True
         self._seat.settings = yield from finish(self.vehicle.read_settings())
+
+    def _doubt_about_mission(self) -> Script[str | None]:
+        vehicle = self.vehicle
+        try:
+            stored = yield from finish(vehicle.read_mission())
+        except NoAnswer:
+            if vehicle.telemetry.armed or not vehicle.connected:
+                raise
+            return "it is on the ground, and heard, but its mission cannot be read"
+        difference = first_difference(self._mission.items, stored)
+        return difference and f"it holds another mission: {difference}"
 
     def _write(self, event: str, **fields: object) -> None:
         self._context.journal.write(event, drone=self._seat.drone.id, **fields)

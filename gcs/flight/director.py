@@ -15,7 +15,7 @@ from gcs.flight.history import History
 from gcs.flight.journal import Journal
 from gcs.flight.pilot import Pilot
 from gcs.flight.sight import first_gaps_s
-from gcs.flight.status import Event, Level, Order, Phase, Report, Status
+from gcs.flight.status import WAYS_DOWN, Event, Level, Order, Phase, Report, Status
 from mavlink_bridge import Fleet
 from planners import InputError, Plan, PlanningError, Situation, Target, replan
 from planners.checker import require_valid
@@ -23,7 +23,6 @@ from planners.checker import require_valid
 STEP_S = 0.02
 ATTENDED_PATIENCE_S, UNATTENDED_PATIENCE_S = 600.0, 90.0
 _OFF_COURSE = Phase.TAKEN_OVER, Phase.LANDING
-_WAYS_DOWN = Order.RECALL, Order.LAND, Order.RTL
 
 
 @dataclass
@@ -155,7 +154,7 @@ class Director:
         )
 
     def _order(self, order: Order, drone: str | None) -> None:
-        if self._new_plan and order in _WAYS_DOWN:
+        if self._new_plan and order in WAYS_DOWN:
             self._new_plan.outdated = f"The order to {order} came"
         for pilot in self._pilots.values() if drone is None else [self._pilots[drone]]:
             pilot.order(order, to_all=drone is None)

@@ -8,12 +8,13 @@ import shapely
 
 from gcs.fences import breaches, plan_fence
 from gcs.flight import checks
-from gcs.flight.context import Context, Script, Seat, Stop, finish
+from gcs.flight.checks import Obstacle
+from gcs.flight.context import Context, Script, Seat, Stop, T
 from gcs.flight.status import LaunchRequest, Level, Phase
 from gcs.flight.timetable import OFFER_S, PREPARE_S, VERIFY_S, Timetable
 from gcs.missions import sortie_mission
 from gcs.wording import work_of
-from mavlink_bridge import BridgeError, MissionItem, Mode, NoAnswer, Refused, Vehicle
+from mavlink_bridge import BridgeError, MissionItem, Mode, NoAnswer, Refused, Task, Vehicle
 from mavlink_bridge.items import first_difference
 from planners import Sortie
 from planners.schedule import LAUNCH_GAP_S
@@ -60,7 +61,8 @@ class Preparation:
         except BridgeError as error:
             raise Stop(str(error)) from None
         finally:
-            self._seat.request, self._seat.confirmed = None, False
+            self._seat.request = None
+            self._seat.confirmed = self._seat.needs_battery = False
 
     @property
     def _vehicle(self) -> Vehicle:
@@ -70,50 +72,55 @@ class Preparation:
     def _held(self) -> bool:
         return self._seat.drone.id in self._context.history.held
 
-    def _obstacle(self, loaded: bool = True) -> tuple[str, bool] | None:
-        """What is in the way of a launch, and whether it will pass by itself."""
+    def _obstacle(self, loaded: bool = True) -> Obstacle | None:
         context, seat = self._context, self._seat
         vehicle = context.vehicle(seat)
         if reason := self._timetable.why_wait(PREPARE_S):
-            return reason, True
+            return Obstacle(reason, passes=True)
         if vehicle and vehicle.unfit:
             raise Stop(f"system {seat.sysid} {vehicle.unfit}")
-        if (
-            vehicle
-            and vehicle.connected
-            and vehicle.telemetry.armed
-            and not context.fleet.clash(seat.sysid)
-        ):
-            raise Stop("it is armed, and not by this flight")
-        if reason := checks.why_not_ready(context, seat, self._flight, loaded):
-            return reason, False
+        if vehicle and vehicle.connected and not context.fleet.clash(seat.sysid):
+            self._require_disarmed()
+        if obstacle := checks.why_not_ready(context, seat, self._flight, loaded):
+            return obstacle
         if self._held:
-            return "held on the ground until you resume it", False
+            return Obstacle("held on the ground until you resume it")
         if loaded and (reason := self._timetable.why_wait(OFFER_S)):
-            return reason, True
+            return Obstacle(reason, passes=True)
         if loaded and context.replanning:
-            return "a new plan is being made", True
+            return Obstacle("a new plan is being made", passes=True)
         due = loaded and not self._timetable.is_early(0)  # until then others may yet clear the way
-        if due and (reason := checks.why_not_clear(context, seat, self._vehicle, self._flight)):
-            return reason, "system" not in reason
-        return None
+        return checks.why_not_clear(context, seat, self._vehicle, self._flight) if due else None
+
+    def _require_disarmed(self) -> None:
+        if self._vehicle.telemetry.armed:
+            raise Stop("it is armed, and not by this flight")
+
+    def _finish(self, task: Task[T]) -> Script[T]:
+        """On a radio a transfer takes long enough for a pilot to arm it and fly off."""
+        while not task.done:
+            yield
+            self._require_disarmed()
+        return task.result()
 
     def _until_ready(self, loaded: bool) -> Script[None]:
         context, seat = self._context, self._seat
         since_s = said_s = context.now_s
         said = ""
         while (obstacle := self._obstacle(loaded)) or self._just_met():
-            reason, passes = obstacle or ("listening", True)
-            seat.phase, seat.detail = Phase.WAITING, reason
+            wait = obstacle or Obstacle("listening", passes=True)
+            reason = seat.detail = wait.reason
+            seat.phase, seat.needs_battery = Phase.WAITING, wait.needs_battery
             # Say each kind of reason once, not each change in its numbers.
             if re.sub(r"\d", "", reason) != said and context.now_s - said_s > 0.5 and obstacle:
                 said, said_s = re.sub(r"\d", "", reason), context.now_s
                 context.say(seat, f"waiting: {reason}")
             limit_s = CONFIRMATION_WAIT_S if self._held else self._patience_s
-            since_s = context.now_s if passes else since_s
+            since_s = context.now_s if wait.passes else since_s
             if context.now_s - since_s > limit_s:
                 raise Stop(f"gave up after {limit_s:.0f} s: {reason}")
             yield
+        seat.needs_battery = False
 
     def _just_met(self) -> bool:
         return self._context.now_s - self._vehicle.first_heard_s < TWIN_WATCH_S
@@ -123,7 +130,7 @@ class Preparation:
         seat.phase, seat.detail = Phase.UPLOADING, f"round {self._sortie.round}"
         yield from self._review_settings()
         yield from self._load_fence()
-        yield from finish(vehicle.upload_mission(self._mission.items))
+        yield from self._finish(vehicle.upload_mission(self._mission.items))
         self._verified_s = context.now_s
         count = len(self._mission.items)
         context.say(
@@ -131,7 +138,7 @@ class Preparation:
         )
 
     def _review_settings(self) -> Script[None]:
-        self._seat.settings = yield from finish(self._vehicle.read_settings())
+        self._seat.settings = yield from self._finish(self._vehicle.read_settings())
         self._require(
             checks.review_settings(self._context, self._seat, self._vehicle, self._flight)
         )
@@ -140,7 +147,7 @@ class Preparation:
         context, site, vehicle = self._context, self._context.site, self._vehicle
         route = shapely.LineString(self._flight.points[:, :2])
         try:
-            self._fence = yield from finish(vehicle.read_fence())
+            self._fence = yield from self._finish(vehicle.read_fence())
         except Refused as refusal:
             self._warn(f"it has no fence store: {refusal}")
             return
@@ -152,7 +159,7 @@ class Preparation:
                     was = [(item.command, item.params[0], item.lat, item.lon) for item in existing]
                     context.journal.write("fence replaced", drone=self._seat.drone.id, was=was)
                 try:
-                    yield from finish(vehicle.upload_fence(fence.items))
+                    yield from self._finish(vehicle.upload_fence(fence.items))
                 except Refused:
                     if len(fence.items) > most_items or not fence.items:
                         raise
@@ -196,9 +203,9 @@ class Preparation:
                 )
                 yield from self._load()
                 return False
-        if self._obstacle():  # reading back takes long enough for a pilot to arm it
+        if self._obstacle():  # it may have come up during the reading
             return False
-        yield from finish(vehicle.stand_by())
+        yield from self._finish(vehicle.stand_by())
         while self._early_for(0) or self._too_soon():
             if self._obstacle() or not vehicle.is_in(Mode.STANDBY):
                 return False
@@ -215,11 +222,13 @@ class Preparation:
     def _still_loaded(self) -> Script[bool]:
         vehicle = self._vehicle
         yield from self._review_settings()
-        if first_difference(self._mission.items, (yield from finish(vehicle.read_mission()))):
+        if first_difference(self._mission.items, (yield from self._finish(vehicle.read_mission()))):
             return False
-        if self._fence and first_difference(self._fence, (yield from finish(vehicle.read_fence()))):
+        if self._fence and first_difference(
+            self._fence, (yield from self._finish(vehicle.read_fence()))
+        ):
             return False
-        yield from finish(vehicle.rewind())
+        yield from self._finish(vehicle.rewind())
         self._verified_s = self._context.now_s
         return True
 

@@ -50,6 +50,7 @@ class History:
     landed: dict[str, Sortie] = field(default_factory=dict)  # or about to, off their route
     cut_short: dict[str, str] = field(default_factory=dict)  # until a replan or a retry
     unfit: dict[str, str] = field(default_factory=dict)  # left out of a replan
+    called_off: bool = False  # a launch was, after its order to arm
     held: set[str] = field(default_factory=set)  # may not launch until resumed
     lost: dict[str, Launch] = field(default_factory=dict)  # given up on, but maybe still aloft
 
@@ -58,7 +59,7 @@ class History:
 
     @property
     def begun(self) -> bool:
-        return bool(self.taken or self.tasks_done or self.clock or self.held)
+        return bool(self.taken or self.tasks_done or self.clock or self.held or self.called_off)
 
     @property
     def not_served(self) -> list[str]:
@@ -108,6 +109,8 @@ class History:
                 # A full disk may have refused the record of the launch.
                 if (unflown := self.launches.pop(drone, None)) and unflown.in_plan:
                     self.taken.discard((drone, unflown.sortie.round))
+                if problem := record.get("problem"):
+                    self.cut_short[drone], self.called_off = problem, True
             case "took off":
                 self.launches[drone].took_off = True
                 self.landed[drone] = self.launches[drone].sortie
@@ -150,6 +153,10 @@ class History:
                 del self.lost[drone]
             case "stopped":
                 self.unfit[drone] = record["problem"]
+            case "grounded" if aloft := (self.launches | self.lost).get(drone):
+                aloft.brought_down = True
+                if drone in self.lost:
+                    self.cut_short.setdefault(drone, record["problem"])
             case "grounded":
                 self.cut_short[drone] = record["problem"]
             case "retry":

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from gcs.flight.airborne import Airborne
+from gcs.flight.airborne import CALLED_OFF, Airborne
 from gcs.flight.context import Context, Script, Seat, Stop
 from gcs.flight.ground import Preparation
-from gcs.flight.status import DroneStatus, Level, Order, Phase
+from gcs.flight.status import WAYS_DOWN, DroneStatus, Level, Order, Phase
 from mavlink_bridge import Vehicle
 from mavlink_bridge.telemetry import StatusText
 from mavlink_bridge.vehicle import LINK_LOST_S
@@ -51,9 +51,11 @@ class Pilot:
                 context.journal.write("retry", drone=self._name)
                 self.start_over()
         elif self._airborne:
-            # A hold outlasts a landing that it came too late to stop.
-            self._set_held(order is Order.HOLD)
+            self._remember(order)
             self._airborne.control.order(order, to_all)
+        elif self._name in context.history.lost:
+            self._remember(order)
+            context.say(seat, f"{order} was not sent: it is lost", Level.WARNING)
         elif self.aloft:
             context.say(seat, f"{order} was not sent: this flight did not launch it", Level.WARNING)
         elif order in (Order.HOLD, Order.RESUME):
@@ -88,7 +90,15 @@ class Pilot:
             gps_fix_type=vehicle.telemetry.gps_fix_type if vehicle else 0,
             satellites=vehicle.telemetry.satellites if vehicle else 0,
             progress=seat.progress,
+            needs_battery=seat.needs_battery,
         )
+
+    def _remember(self, order: Order) -> None:
+        """An order stops the next launch even if it comes too late, or cannot be sent."""
+        if order in WAYS_DOWN:
+            problem = f"kept on the ground by the order to {order}"
+            self._context.journal.write("grounded", drone=self._name, problem=problem)
+        self._set_held(order is Order.HOLD)
 
     def _set_held(self, held: bool) -> None:
         if held != (self._name in self._context.history.held):
@@ -176,7 +186,7 @@ class Pilot:
         self._airborne = None
         self._pause(self.seat)
         if not flown and airborne.interfered:
-            raise Stop("the launch was called off")
+            raise Stop(CALLED_OFF)
         return flown
 
     def _pause(self, seat: Seat) -> None:

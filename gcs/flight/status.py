@@ -33,6 +33,9 @@ class Order(StrEnum):
     RETRY = "retry"
 
 
+WAYS_DOWN = Order.RECALL, Order.LAND, Order.RTL
+
+
 class Level(StrEnum):
     INFO = "info"
     WARNING = "warning"
@@ -78,6 +81,7 @@ class DroneStatus:
     gps_fix_type: int = 0  # 3 and up is a 3D fix
     satellites: int = 0
     progress: float | None = None  # of the sortie in the air, from 0 to 1
+    needs_battery: bool = False  # its launch waits for a fuller one
 
 
 @dataclass(frozen=True)

@@ -29,14 +29,16 @@ def two_drone_plan(rounds=1):
 
 
 class Field:
-    def __init__(self, simulator, folder, plan, **options):
+    def __init__(self, simulator, folder, plan, signing_key=None, **options):
         self.simulator, self.events, self._options = simulator, [], options
+        self._signing_key = signing_key
         self._open = ExitStack()
         self._connect(Journal.begin(folder, plan, simulated=False))
 
     def _connect(self, journal):
         self.journal = self._open.enter_context(journal)
-        self.fleet = self._open.enter_context(Fleet(list(self.simulator.urls.values())))
+        links = list(self.simulator.urls.values())
+        self.fleet = self._open.enter_context(Fleet(links, signing_key=self._signing_key))
         self.director = Director(self.fleet, journal, on_event=self.events.append, **self._options)
 
     def close(self):

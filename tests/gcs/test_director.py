@@ -125,7 +125,10 @@ def test_the_next_round_waits_for_a_battery_and_not_for_the_clock(tmp_path, long
         day.until(lambda: day.said("d1: waiting: swap the battery"))
         day.wait(1)
         assert len(day.commands(ARM)) == 1
+        assert day.drone().needs_battery
         day.copter().flight.body.used_wh = 0
+        day.until(lambda: day.drone().phase is not Phase.WAITING)
+        assert not day.drone().needs_battery
         assert day.director.run().completed
 
 

@@ -23,7 +23,7 @@ LEFT, RIGHT = (
 
 
 def needs_a_battery(drone: DroneStatus) -> bool:
-    return drone.phase is Phase.WAITING and drone.detail.startswith("swap the battery")
+    return drone.phase is Phase.WAITING and drone.needs_battery
 
 
 def readings(drone: DroneStatus) -> dict[str, str]:
