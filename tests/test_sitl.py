@@ -1,8 +1,11 @@
 """Against real ArduCopter. SITL listens on every interface: see docs/flying.md before running."""
 
 import os
+import socket
+import struct
 import subprocess
-from contextlib import ExitStack, contextmanager
+import time
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -13,12 +16,14 @@ import gcs
 import mavlink_bridge as bridge
 from gcs.flight import Order, Phase
 from mavlink_bridge import Fleet, Refused
+from mavlink_bridge.codec import Codec
 from mavlink_bridge.dialect import mav
 from mavlink_bridge.recorded import recorded_flights
 from mavlink_bridge.sim import CopterSpec, Simulator
+from mavlink_bridge.transports import open_transport, wait_readable
 from tests.gcs.field import WALL, Field, two_drone_plan
-from tests.gcs.test_director import ARM, track
-from tests.helpers import planned
+from tests.gcs.test_director import ARM, SET_MODE, track
+from tests.helpers import drone, planned
 from tests.mavlink_bridge.bench import mission
 from tests.planners.test_terrain import write_hill
 
@@ -29,7 +34,8 @@ pytestmark = pytest.mark.skipif(
 
 
 @contextmanager
-def arducopters(folder, pads, parameters="", speedup=15):
+def arducopters(folder, pads, parameters="", speedup=15, radio=None):
+    """`radio` is SITL's name for what its first telemetry port is wired to."""
     binary = Path(BINARY).resolve()
     defaults = (
         os.environ.get("SORTIE_COPTER_PARM")
@@ -60,6 +66,7 @@ def arducopters(folder, pads, parameters="", speedup=15):
                 "--defaults",
                 f"{defaults},own.parm",
             ]
+            command += ["--serial1", radio] if radio else []
             process = subprocess.Popen(list(map(str, command)), cwd=home, stdout=subprocess.DEVNULL)
             stack.enter_context(process)
             stack.callback(process.kill)
@@ -69,7 +76,7 @@ def arducopters(folder, pads, parameters="", speedup=15):
 
 @contextmanager
 def real_field(folder, plan, parameters=""):
-    starts = [plan.sorties_of(drone.id)[0].path[0] for drone in plan.scenario.drones]
+    starts = [plan.sorties_of(name)[0].path[0] for name in plan.scenario.sysids]
     with arducopters(folder, [(p.lat, p.lon) for p in starts], parameters) as copters:
         day = Field(copters, folder, plan, auto_confirm=True)
         try:
@@ -78,10 +85,40 @@ def real_field(folder, plan, parameters=""):
             day.close()
 
 
+def by_cable(until, message=None):
+    """Listen to the first copter on a spare port, with no heartbeat that a failsafe would count."""
+    codec, deadline_s = Codec(200, 1), time.monotonic() + 60
+    with closing(open_transport("tcp:127.0.0.1:5763")) as cable:
+        while True:
+            assert time.monotonic() < deadline_s
+            for _, data in cable.read(wait_readable([cable], 0.01), time.monotonic()):
+                if message:
+                    cable.write(codec.encode(message))
+                    message = None
+                elif any(map(until, codec.decode(data))):
+                    return
+
+
+def flip_mode_switch(mode):
+    """On the first copter's transmitter, with the throttle at hover; copter.parm has the modes."""
+    switch_us = {"AUTO": 1555, "LOITER": 1700}[mode]
+    with socket.socket(type=socket.SOCK_DGRAM) as transmitter:
+        channels_us = 1500, 1500, 1500, 1500, switch_us, 1000, 1000, 1800
+        transmitter.sendto(struct.pack("<8H", *channels_us), ("127.0.0.1", 5501))
+
+
+def out_and_back_twice():
+    return planned([(0, 250), (0, -250)], drones=[drone(battery_wh=22)])
+
+
+def cruising(day):
+    return day.drone().fix and day.drone().fix.speed_mps > 7
+
+
 def assert_on_time(day, plan):
-    for drone, sysid in plan.scenario.sysids.items():
+    for name, sysid in plan.scenario.sysids.items():
         flights = recorded_flights(day.journal.tlog)[sysid]
-        for sortie, flight in zip(plan.sorties_of(drone), flights, strict=True):
+        for sortie, flight in zip(plan.sorties_of(name), flights, strict=True):
             assert flight.disarmed_s - flight.armed_s == pytest.approx(sortie.duration_s, rel=0.04)
 
 
@@ -104,7 +141,7 @@ def test_a_plan_over_terrain_and_in_wind_flies_in_its_planned_time(tmp_path):
 def test_hold_resume_restart_recall_and_replan(tmp_path):
     plan = two_drone_plan()
     with real_field(tmp_path, plan) as day:
-        day.until(lambda: day.drone().fix and day.drone().fix.speed_mps > 7)
+        day.until(lambda: cruising(day))
         day.director.order(Order.HOLD, "d1")
         day.until(lambda: day.drone().phase is Phase.HOLDING and day.drone().fix.speed_mps < 0.2)
         day.director.order(Order.RESUME, "d1")
@@ -129,6 +166,87 @@ def test_the_emergency_orders(tmp_path, order, at_pad):
         day.until(lambda: day.drone().fix and day.drone().fix.lat > 47.001)
         day.director.order(order)
         assert ("from its pad" not in day.director.run().problems["d1"]) == at_pad
+
+
+def test_a_pilot_keeps_control_and_nothing_is_launched_after_the_sortie(tmp_path):
+    with real_field(tmp_path, out_and_back_twice()) as day:
+        day.until(lambda: cruising(day))
+        flip_mode_switch("LOITER")
+        day.until(lambda: day.drone().phase is Phase.TAKEN_OVER)
+        before = len(day.commands(SET_MODE))
+        for order in Order.HOLD, Order.RESUME, Order.RECALL, Order.LAND, Order.RTL:
+            day.director.order(order, "d1")
+        day.wait(0.5)
+        assert (day.drone().mode, len(day.commands(SET_MODE))) == ("LOITER", before)
+        flip_mode_switch("AUTO")
+        day.until(lambda: day.drone().phase is Phase.FLYING)
+        day.restart()
+        report = day.director.run()
+        assert (len(report.served), len(day.commands(ARM))) == (1, 1), day.events
+        assert "by its pilot" in report.problems["d1"]
+
+
+def test_a_battery_failsafe_is_left_to_bring_it_home(tmp_path):
+    failsafe = "BATT_LOW_MAH 19800\nBATT_FS_LOW_ACT 2"
+    with real_field(tmp_path, out_and_back_twice(), failsafe) as day:
+        day.until(lambda: day.drone().phase is Phase.TAKEN_OVER)
+        day.director.order(Order.HOLD)
+        report = day.director.run()
+        assert day.said("hold was not sent: the pilot or a failsafe has control (RTL)")
+        assert day.said("Battery Failsafe"), day.events
+        assert (report.served, len(day.commands(ARM))) == ([], 1)
+        assert "not shown as done" in report.problems["d1"]
+
+
+@pytest.mark.parametrize("carries_on", [False, True])
+def test_the_ground_station_failsafe_acts_as_the_warning_said(tmp_path, carries_on):
+    # The timeout is in SITL's seconds, and the station's heartbeats are in the wall's.
+    failsafe = f"FS_GCS_ENABLE 1\nFS_GCS_TIMEOUT 40\nFS_OPTIONS {2 * carries_on}"
+    with real_field(tmp_path, planned([(0, 450)]), failsafe) as day:
+        day.until(lambda: cruising(day))
+        assert day.said("its failsafe leaves the mission") != carries_on
+        day.close()
+        by_cable(
+            lambda m: m.get_type() == "HEARTBEAT" and m.system_status == mav.MAV_STATE_CRITICAL
+        )
+        day.restart()
+        report = day.director.run()
+        assert day.said("switched to RTL; Sortie stands back") != carries_on
+        assert (report.served, report.in_the_air) == (["t1"] * carries_on, []), day.events
+
+
+def test_a_signed_flight_over_udp_goes_on_after_a_battery_swap_with_the_power_off(tmp_path):
+    plan, key, link = out_and_back_twice(), bridge.signing_key("field"), "udp:127.0.0.1:14550"
+    pad = plan.sorties[0].path[0]
+    # Not its first port, on which ArduPilot takes unsigned frames too.
+    radio = "udpclient:127.0.0.1:14550"
+    with arducopters(tmp_path, [(pad.lat, pad.lon)], "BATT_CAPACITY 1750", radio=radio):
+        by_cable(
+            lambda m: m.get_header().incompat_flags & mav.MAVLINK_IFLAG_SIGNED,
+            mav.MAVLink_setup_signing_message(1, 1, key, 1),
+        )
+        with Fleet([link]) as keyless, pytest.raises(bridge.NoAnswer):
+            keyless.wait(keyless.wait_for(1).read_settings())
+        copters = SimpleNamespace(urls={1: link})
+        with closing(Field(copters, tmp_path, plan, key, auto_confirm=True)) as day:
+            day.until(lambda: day.drone().needs_battery)
+            reboot = mav.MAV_CMD_PREFLIGHT_REBOOT_SHUTDOWN, 0, 1, 0, 0, 0, 0, 0, 0
+            day.fleet._send(1, mav.MAVLink_command_long_message(1, 1, *reboot))
+            report = day.director.run()
+            assert (report.completed, report.served_out_of_contact) == (True, []), day.events
+            assert day.fleet.vehicles[1].telemetry.reboots == 1
+
+
+def test_a_drone_that_is_held_as_it_lifts_off_is_landed_and_not_launched_again(tmp_path):
+    with real_field(tmp_path, planned(), "WPNAV_SPEED_UP 20") as day:
+        day.until(lambda: day.drone().aloft and day.drone().fix.altitude_m > 0.3)
+        day.director.order(Order.HOLD)
+        day.until(lambda: day.drone().mode == "BRAKE")
+        day.wait(2)
+        assert day.fleet.vehicles[1].telemetry.in_air
+        day.director.order(Order.LAND)
+        report = day.director.run()
+        assert (report.problems, report.in_the_air) == ({"d1": "the launch was called off"}, [])
 
 
 def test_the_simulator_stores_and_refuses_as_arducopter_does(tmp_path):
