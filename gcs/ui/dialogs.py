@@ -6,8 +6,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QToolButton, QWidget
 
+from gcs.ui.icons import set_icon
 from gcs.ui.widgets import button, column, label, row
 
 
@@ -61,6 +62,7 @@ def choose_file(
 
 def choose_folder(parent: QWidget, title: str, start: Path, then: Callable[[Path], object]) -> None:
     dialog = QFileDialog(parent, title, str(start))
+    dialog.setOption(QFileDialog.Option.ShowDirsOnly)
     _show(dialog, QFileDialog.FileMode.Directory, lambda paths: then(paths[0]))
 
 
@@ -90,3 +92,7 @@ def _show(
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.accepted.connect(lambda: then([Path(name) for name in dialog.selectedFiles()]))
     dialog.show()
+    # Qt's own chooser has black arrows, which are lost in the dark theme.
+    for name, icon in ("backButton", "undo"), ("forwardButton", "redo"), ("toParentButton", "up"):
+        if arrow := dialog.findChild(QToolButton, name):
+            set_icon(arrow, icon)

@@ -13,6 +13,7 @@ from gcs.folders import asset
 from gcs.ui import theme
 
 SIZES_PX = 20, 40, 80
+DISABLED_OPACITY = 0.3
 
 
 @cache
@@ -33,6 +34,12 @@ def _icon(name: str, colour: str) -> QIcon:
         with QPainter(pixmap) as painter:
             draw(painter, name, colour, QRectF(pixmap.rect()))
         icon.addPixmap(pixmap)
+        dimmed = QPixmap(pixmap.size())  # Qt's own greying hardly shows on an outline
+        dimmed.fill(Qt.GlobalColor.transparent)
+        with QPainter(dimmed) as painter:
+            painter.setOpacity(DISABLED_OPACITY)
+            painter.drawPixmap(0, 0, pixmap)
+        icon.addPixmap(dimmed, QIcon.Mode.Disabled)
     return icon
 
 

@@ -112,16 +112,28 @@ def apply_theme(app: QApplication, dark: bool = False) -> None:
     app.setStyleSheet(sheet)
 
 
+def _image(name: str) -> str:
+    path = asset(f"{name}.svg").as_posix()
+    return f'image: url("{path}")'
+
+
 def _style_sheet(c: Look) -> str:
     edge, off = f"1px solid {c.line}", faint(c.muted, 130).name(QColor.NameFormat.HexArgb)
+    fields, arrow = "QLineEdit, QComboBox, QAbstractSpinBox", "width: 10px; height: 10px"
     rules = {
         "QMenuBar, QStatusBar": f"background: {c.card}",
         "QStatusBar": f"border-top: {edge}",
+        "QStatusBar QLabel": "padding-right: 8px",
+        "QMenu": f"background: {c.card}; border: {edge}; padding: 4px",
+        "QMenu::item": "padding: 5px 20px 5px 12px; border-radius: 4px",
+        "QMenu::item:selected, QMenuBar::item:selected": f"background: {c.tint}; color: {c.ink}",
+        "QMenu::separator": f"height: 1px; margin: 4px 6px; background: {c.line}",
+        "QMenu::indicator": "left: 6px",
         "QStatusBar::item, QScrollArea": "border: 0",
         "QToolTip": f"background: {c.card}; color: {c.ink}; border: {edge}; padding: 4px",
         "QPushButton": f"padding: 5px 10px; border: {edge}; border-radius: 6px; "
         f"background: {c.card}",
-        "QPushButton:hover, QPushButton:focus, QLineEdit:focus": f"border-color: {c.accent}",
+        "QPushButton:hover, QPushButton:focus": f"border-color: {c.accent}",
         "QPushButton:pressed": f"background: {c.tint}",
         "QPushButton:disabled": f"color: {off}; background: {c.paper}",
         "QPushButton::menu-indicator, QToolButton::menu-indicator": "image: none; width: 0",
@@ -139,18 +151,39 @@ def _style_sheet(c: Look) -> str:
         "QPushButton[role=link]": f"border: 0; background: transparent; color: {c.accent}; "
         "text-align: left; padding: 4px 0",
         "QPushButton[role=link]:hover, QPushButton[role=link]:focus": "text-decoration: underline",
+        "QPushButton[role=link]:disabled, QLabel[role=muted]:disabled": f"color: {off}",
         "QPushButton[role=job]": "border-radius: 10px",
         "QPushButton[role=job]:hover, QPushButton[role=job]:focus": f"background: {c.tint}",
         "QToolButton": "border: 0; border-radius: 6px; padding: 4px",
         "QToolButton[role=tool]": "font-size: 11px; padding: 2px 0",
         "QToolButton:hover": f"background: {c.paper}",
         "QToolButton:checked": f"background: {c.tint}; color: {c.accent}",
-        "QLineEdit": f"border: {edge}; border-radius: 5px; padding: 3px 5px; background: {c.card}",
+        fields: f"border: {edge}; border-radius: 5px; padding: 3px 5px; background: {c.card}",
+        fields.replace(",", ":focus,") + ":focus": f"border-color: {c.accent}",
+        fields.replace(",", ":disabled,") + ":disabled": f"color: {off}; background: {c.paper}",
+        "QComboBox": "padding-left: 7px; combobox-popup: 0",
+        "QComboBox::drop-down, QAbstractSpinBox::up-button, QAbstractSpinBox::down-button": (
+            "border: 0; width: 20px"
+        ),
+        "QComboBox::down-arrow, QAbstractSpinBox::down-arrow": f"{_image('arrow-down')}; {arrow}",
+        "QAbstractSpinBox::up-arrow": f"{_image('arrow-up')}; {arrow}",
+        "QComboBox QAbstractItemView::item": "padding: 4px",
         "QLineEdit[role=wrong]": f"border: 2px solid {c.danger}; padding: 2px 4px",
         "QAbstractSpinBox QLineEdit, QComboBox QLineEdit": "border: 0; padding: 0",
         "QTableView, QListView, QPlainTextEdit": f"border: {edge}; background: {c.card}; "
         f"selection-background-color: {c.tint}; selection-color: {c.ink}; "
         f"gridline-color: {c.paper}",
+        "QTableView QLineEdit": "border-radius: 0; padding: 0 1px",
+        "QHeaderView": f"background: {c.card}",
+        "QScrollBar": "background: transparent; border: 0",
+        "QScrollBar:vertical": "width: 12px",
+        "QScrollBar:horizontal": "height: 12px",
+        "QScrollBar::handle": f"background: {off}; border-radius: 4px; margin: 2px",
+        "QScrollBar::handle:vertical": "min-height: 24px",
+        "QScrollBar::handle:horizontal": "min-width: 24px",
+        "QScrollBar::handle:hover": f"background: {c.muted}",
+        "QScrollBar::add-line, QScrollBar::sub-line": "width: 0; height: 0",
+        "QScrollBar::add-page, QScrollBar::sub-page": "background: transparent",
         "QHeaderView::section": f"background: {c.card}; color: {c.muted}; border: 0; "
         f"border-bottom: {edge}; padding: 3px 5px",
         "QProgressBar": f"border: 0; border-radius: 3px; background: {c.line}; max-height: 6px",
@@ -161,20 +194,11 @@ def _style_sheet(c: Look) -> str:
         "QSlider::handle:disabled": f"background: {c.line}",
         "QSplitter::handle": f"background: {c.line}",
         "QCheckBox::indicator, QRadioButton::indicator": f"width: 12px; height: 12px; "
-        f"border: 2px solid {c.muted}; border-radius: 3px; "
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        f"background: {c.card}",
+        f"border: 2px solid {c.muted}; border-radius: 3px; background: {c.card}",
         "QRadioButton::indicator": "border-radius: 8px",
-        "QCheckBox::indicator:checked, "
-        "QRadioButton::indicator:checked": f"background: {c.accent}; border-color: {c.ink}",
-        "QCheckBox::indicator:checked": f"background: {LIGHT.accent}; "
-        f'image: url("{asset("tick.svg").as_posix()}")',
+        "QRadioButton::indicator:checked": f"width: 6px; height: 6px; border: 5px solid {c.accent}",
+        "QCheckBox::indicator:checked": f"background: {LIGHT.accent}; border-color: {c.accent}; "
+        + _image("tick"),
         "QCheckBox::indicator:disabled": f"background: {c.paper}; border-color: {c.line}",
         "QLabel[role=small]": f"color: {c.muted}; font-size: 11px",
         "QLabel[role=title]": "font-size: 26px; font-weight: bold",

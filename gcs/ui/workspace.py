@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import astuple
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QWidget
 
 from gcs.ui.drawer import FOLDED_PX, Drawer
@@ -14,6 +15,7 @@ from gcs.ui.map.viewport import LEAST_ZOOM, MOST_ZOOM, Viewport
 from gcs.ui.preferences import Preferences
 
 PANEL_PX, DRAWER_PX, LEAST_DRAWER_PX = 380, 190, 150
+DRAWER_SHARE = 0.27  # of the height, on a screen where that is more
 ANY_PX = 16_777_215  # Qt's "no limit"
 
 
@@ -25,7 +27,7 @@ class Workspace(QSplitter):
         self._map, self._preferences = map_view, preferences
         self.step, self.drawers = 0, [drawer for _, drawer in steps]
         self._panels, self._under = QStackedWidget(), QStackedWidget()
-        self._drawer_px = preferences.get("drawer_px", DRAWER_PX)
+        self._drawer_px = preferences.get("drawer_px", 0)  # 0 until the operator drags it
         folded = preferences.get("folded", [0])
         for number, (panel, drawer) in enumerate(steps):
             self._panels.addWidget(panel)
@@ -66,6 +68,10 @@ class Workspace(QSplitter):
             **{"panel_px": self._panels.width()} if self.isVisible() else {},
         )
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._size_drawer()
+
     def _on_drag(self) -> None:
         if self.drawers[self.step].is_open:
             self._drawer_px = self._under.height()
@@ -74,5 +80,6 @@ class Workspace(QSplitter):
         is_open = self.drawers[self.step].is_open
         self._under.setMinimumHeight(LEAST_DRAWER_PX if is_open else FOLDED_PX)
         self._under.setMaximumHeight(ANY_PX if is_open else FOLDED_PX)
-        height_px = self._drawer_px if is_open else FOLDED_PX
+        usual_px = max(DRAWER_PX, round(DRAWER_SHARE * self.height()))
+        height_px = (self._drawer_px or usual_px) if is_open else FOLDED_PX
         self._left.setSizes([max(self._left.height() - height_px - 1, 200), height_px])
