@@ -92,6 +92,8 @@ def add_menus(window: MainWindow) -> None:
         _fill(menu := window.menuBar().addMenu(title), actions)
         if title == "&View":
             menu.addMenu(window.controls.source_menu)
+    _fill(menu := QMenu(window), [("Sortie plan…", "", files.save_plan), None, *exports])
+    window.planning.panel.export.setMenu(menu)
 
 
 def _fill(menu: QMenu, entries: Sequence[Entry]) -> None:

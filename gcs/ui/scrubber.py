@@ -5,14 +5,24 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from PySide6.QtCore import QElapsedTimer, Qt, QTimer, Signal
-from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QSlider, QWidget
+from PySide6.QtGui import QHideEvent, QMouseEvent
+from PySide6.QtWidgets import QSlider, QStyle, QWidget
 
 from gcs.ui.icons import set_icon
 from gcs.ui.widgets import ChoiceBox, icon_button, label, row
 from gcs.wording import clock
 
-STEPS, TICK_MS = 2000, 40
+STEPS, TICK_MS, HANDLE_PX = 2000, 40, 14
+
+
+class _Slider(QSlider):
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """The handle comes to the click, as in a video player, and can be dragged from there."""
+        if event.button() is Qt.MouseButton.LeftButton:
+            along_px = round(event.position().x() - HANDLE_PX / 2)
+            span_px = self.width() - HANDLE_PX
+            self.setValue(QStyle.sliderValueFromPosition(0, self.maximum(), along_px, span_px))
+        super().mousePressEvent(event)
 
 
 class Scrubber(QWidget):
@@ -24,7 +34,7 @@ class Scrubber(QWidget):
         self.play = icon_button(
             "play", lambda: self.run(not self._timer.isActive()), "Play or pause"
         )
-        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider = _Slider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(STEPS)
         self.slider.setPageStep(STEPS // 20)
         self.slider.setSingleStep(STEPS // 200)

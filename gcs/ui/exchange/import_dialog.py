@@ -10,7 +10,6 @@ from typing import Any
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QCheckBox,
-    QComboBox,
     QDialog,
     QHBoxLayout,
     QPlainTextEdit,
@@ -21,9 +20,10 @@ from PySide6.QtWidgets import (
 from gcs.formats.features import SECTIONS, Options, Question, Reading
 from gcs.formats.importing import Imported, import_file, merge
 from gcs.formats.selection import NothingOfTheKind
+from gcs.ui.exchange import import_parts
 from gcs.ui.exchange.import_preview import RowsView, Sketch, SketchView, entry_rows
 from gcs.ui.exchange.import_question import QuestionBox
-from gcs.ui.widgets import button, label, row, set_role
+from gcs.ui.widgets import ChoiceBox, button, label, row, set_role
 from gcs.ui.workers import Worker
 from planners import Scenario
 
@@ -36,18 +36,24 @@ class ImportWorker(Worker):
         self.before = self.after = scenario
         self.imported: Imported | None = None  # all that the file gives
         self.added: Imported | None = None  # the part of it that is new to the scenario
+        self.others: list[Imported] = []  # such as a mission's home and fences
         self.question: Question | None = None
         self.sketch = Sketch()
         super().__init__()
 
     def _work(self) -> None:
         try:
-            self.imported = import_file(self._path, self.reading)
+            reading, kind = self.reading, self.before.job.kind
+            imported = import_parts.completed(import_file(self._path, reading), kind)
+            others, roles = import_parts.companions(self._path, reading.options, reading.sketch)
+            self.others = [part for part in others if merge(self.before, part)[1].entries]
+            self.imported = import_parts.without_skips(imported, roles)
             self.after, self.added = merge(self.before, self.imported)
         except Question as question:
             self.question = question
         finally:
             self.sketch = Sketch.of(self.reading.sketch, self.imported)
+            self.sketch.others = [Sketch.of([], part) for part in self.others]
             self.reading.sketch = []
 
 
@@ -58,8 +64,12 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self.path, self._scenario = path, scenario
         self._untouched, self._settled = True, False
-        self.section, self.track = QComboBox(), QCheckBox("Timed positions are moving targets")
-        self.section.addItems(SECTIONS)
+        self.section, self.track = (
+            ChoiceBox(SECTIONS),
+            QCheckBox("Timed positions are moving targets"),
+        )
+        self.section.setMinimumContentsLength(9)
+        self.others = {section: QCheckBox() for section in SECTIONS}
         self.question, self.rows, self.sketch = QuestionBox(), RowsView(), SketchView()
         self.status, self.notes = label(), QPlainTextEdit(readOnly=True)
         self.import_button = button("Import", self.accept, "primary")
@@ -72,11 +82,18 @@ class ImportDialog(QDialog):
         )
         self.track.clicked.connect(lambda checked: self._answer({"track": checked}))
         self.question.answered.connect(self._answer)
-        self._read(Options(track=scenario.job.kind == "watch"))
+        for box in self.others.values():
+            box.toggled.connect(self._show_others)
+        kind = scenario.job.kind
+        self._read(Options("areas" if kind == "survey" else "targets", track=kind == "watch"))
 
     @property
     def busy(self) -> bool:
         return not self._settled
+
+    @property
+    def ticked(self) -> list[Imported]:
+        return [part for part in self.worker.others if self.others[part.section].isChecked()]
 
     def _lay_out(self) -> None:
         self.setWindowTitle(f"Import {self.path.name}")
@@ -87,7 +104,9 @@ class ImportDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addLayout(row(label("Import as ", wrap=False), self.section, None, self.track))
         layout.addLayout(previews, 1)
-        for widget in self.status, self.question, self.notes:
+        layout.addWidget(self.status)
+        layout.addLayout(row(*self.others.values(), None, gap_px=18))
+        for widget in self.question, self.notes:
             layout.addWidget(widget)
         cancel = button("Cancel", self.reject)
         layout.addLayout(row(self._restart, None, cancel, self.import_button))
@@ -113,8 +132,8 @@ class ImportDialog(QDialog):
         # One reading at a time, since a thread that is under way cannot be called off.
         for widget in self.section, self.track, self.import_button:
             widget.setEnabled(False)
-        self._restart.setVisible(False)
-        self.question.hide()
+        for part in self._restart, self.question, *self.others.values():
+            part.hide()
         self._say("Reading…", "muted")
         self.worker, self._settled = ImportWorker(self.path, options, self._scenario), False
         self._timer.start()
@@ -131,15 +150,18 @@ class ImportDialog(QDialog):
         self.section.setEnabled(True)
         self.track.setEnabled(self.section.currentText() == "targets")
         self._restart.setVisible(self._restart.isEnabled())
-        self.import_button.setEnabled(bool(added and added.entries))
-        self.sketch.show_sketch(worker.sketch)
+        for part in worker.others:
+            box = self.others[part.section]
+            box.setText(
+                "Also its boundary" if part.section == "boundary" else f"Also {part.summary}"
+            )
+            box.setChecked(import_parts.is_wanted(part, self._scenario))
+            box.show()
+        self._show_others()
         self.rows.show_rows(
             entry_rows(added) if added and added.entries else worker.reading.preview
         )
         self.rows.setVisible(bool(self.rows.rowCount()))
-        notes = added.notes if added else worker.reading.notes
-        self.notes.setPlainText("\n".join(notes))
-        self.notes.setVisible(bool(notes))
         if worker.question:
             cause = worker.question.cause
             self._say(f"{self.path.name}: {cause}.", "warning")
@@ -148,6 +170,17 @@ class ImportDialog(QDialog):
             self._say(f"{added.summary} to add.", "heading")
         else:
             self._say(worker.error or "", "alert")
+
+    def _show_others(self) -> None:
+        worker, added, ticked = self.worker, self.worker.added, self.ticked
+        self.import_button.setEnabled(bool(added and (added.entries or ticked)))
+        shown = [
+            s for s, part in zip(worker.sketch.others, worker.others, strict=True) if part in ticked
+        ]
+        self.sketch.show_sketch(replace(worker.sketch, others=shown))
+        notes = [note for part in (added or worker.reading, *ticked) for note in part.notes]
+        self.notes.setPlainText("\n".join(dict.fromkeys(notes)))
+        self.notes.setVisible(bool(notes))
 
     def _say(self, text: str, role: str) -> None:
         self.status.setText(text)

@@ -11,11 +11,12 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QWidget
 
 from gcs.formats.gis import SHAPEFILE_PARTS
-from gcs.formats.importing import merge
+from gcs.formats.importing import Imported
 from gcs.formats.sources import SUFFIXES
 from gcs.ui import dialogs, edits
 from gcs.ui.document import Document
 from gcs.ui.exchange.import_dialog import ImportDialog
+from gcs.ui.exchange.import_parts import merge_all
 from gcs.ui.map.view import MapView
 from planners import Scenario
 
@@ -71,20 +72,26 @@ class Importer(QObject):
         dialog, self.dialog = self.dialog, None
         if dialog is None:
             return
-        worker, added = dialog.worker, dialog.worker.added
+        worker, added = dialog.worker, list[Imported]()
 
         def add(scenario: Scenario) -> Scenario:
-            nonlocal added
+            parts = dialog.ticked
             if worker.imported and scenario is not worker.before:  # edited in the meantime
-                scenario, added = merge(scenario, worker.imported)
-            else:
+                parts.insert(0, worker.imported)
+            elif worker.added:
                 scenario = worker.after
-            return _plannable(scenario, dialog.section.currentText())
+                added.append(worker.added)
+            scenario, more = merge_all(scenario, parts)
+            added.extend(more)
+            for part in added:
+                scenario = _plannable(scenario, part.section)
+            return scenario
 
-        if accepted and added and self._document.edit(add):
+        if accepted and worker.added and self._document.edit(add):
+            summary = ", ".join(part.summary for part in added if part.entries)
             self.imported.emit()
             self._map.fit()
-            self._document.said.emit(f"Added {added.summary} from {dialog.path.name}.", "info")
+            self._document.said.emit(f"Added {summary} from {dialog.path.name}.", "info")
         dialog.deleteLater()
         self._next()
 

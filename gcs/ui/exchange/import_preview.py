@@ -24,6 +24,7 @@ class Sketch:
 
     lines: list[Ring] = field(default_factory=list)  # a point is a line of one vertex
     taken: bool = False
+    others: list[Sketch] = field(default_factory=list)  # what comes along, drawn more thinly
 
     @classmethod
     def of(cls, features: Sequence[Feature], imported: Imported | None) -> Sketch:
@@ -66,16 +67,18 @@ class SketchView(QWidget):
             painter.drawText(6, self.height() - 6, f"Near {lat:.4f}, {lon:.4f}")
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             colour = QColor(theme.now.accent if self.sketch.taken else theme.now.muted)
-            for line in self._on_screen(lon, lat):
-                dot = len(line) == 1
-                painter.setPen(QPen(colour, 6 if dot else 2, c=Qt.PenCapStyle.RoundCap))
+            for number, line in enumerate(self._on_screen(lon, lat)):
+                dot, own = len(line) == 1, number < len(self.sketch.lines)
+                shade = colour if own else QColor(theme.now.muted)
+                painter.setPen(QPen(shade, 6 if dot else 1 + own, c=Qt.PenCapStyle.RoundCap))
                 (painter.drawPoints if dot else painter.drawPolyline)(QPolygonF(line))
 
     def _on_screen(self, lon: float, lat: float) -> list[list[QPointF]]:
         squeeze = math.cos(math.radians(lat))
         lines = [
             [QPointF(math.remainder(x - lon, 360) * squeeze, lat - y) for x, y in line]
-            for line in self.sketch.lines
+            for sketch in (self.sketch, *self.sketch.others)
+            for line in sketch.lines
         ]
         box = QPolygonF([point for line in lines for point in line]).boundingRect()
         room = QRectF(self.rect()).adjusted(EDGE_PX, EDGE_PX, -EDGE_PX, -EDGE_PX)
@@ -89,6 +92,9 @@ class RowsView(QTableWidget):
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.setWordWrap(False)
+        header = self.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(22)
 
@@ -102,7 +108,9 @@ class RowsView(QTableWidget):
         for row, cells in enumerate(body):
             for column, cell in enumerate(cells[: len(headers)]):
                 self.setItem(row, column, QTableWidgetItem(cell[:40]))
-        self.resizeColumnsToContents()
+        for column in range(len(headers) - 1):  # the last takes what is left
+            self.resizeColumnToContents(column)
+            self.setColumnWidth(column, self.columnWidth(column) + 12)
 
 
 def entry_rows(imported: Imported) -> list[list[str]]:

@@ -52,7 +52,7 @@ class QuestionBox(QWidget):
         texts = [choice.label[0].upper() + choice.label[1:80] for choice in choices]
         if len(choices) <= MOST_BUTTONS:
             return [
-                self._button(text.replace("&", "&&"), partial(dict, choice.settings))
+                self._button(text, partial(dict, choice.settings))
                 for text, choice in zip(texts, choices, strict=True)
             ]
         box = QComboBox()

@@ -12,8 +12,11 @@ from gcs.preview import Preview, length_m
 from gcs.ui import theme
 from gcs.ui.chart import Chart, stroke
 from gcs.ui.plan.choices import Choice
+from gcs.wording import counted
 from planners import Plan, Sortie
 from planners.frame import Floats
+
+MOST_COUNTS_SPELT, FEWEST_BAR_PLACES = 8, 6
 
 
 def _places(plan: Plan) -> dict[str, int]:
@@ -25,19 +28,20 @@ def left_share(plan: Plan, sortie: Sortie) -> float:
 
 
 def timeline(chart: Chart, plan: Plan, chosen: Collection[str]) -> None:
-    chart.begin("Flights, and between them the battery swap or charge (thin), in minutes")
-    boxes = []
+    chart.begin("Flights, and between them the battery swap or charge (thin)")
+    boxes, pauses, words = [], [], []
     for place, drone in enumerate(plan.scenario.drones):
         colour, sorties = theme.drone_colour(place), plan.sorties_of(drone.id)
         for sortie in sorties:
             end_s, dim = sortie.start_s + sortie.duration_s, chosen and sortie.name not in chosen
             shade = theme.faint(colour, 80 if dim else 255)
             boxes.append((sortie.start_s / 60, end_s / 60, place - 0.36, place + 0.36, shade))
+            words.append(f"Round {sortie.round}")
             if sortie is not sorties[-1]:
                 ready_s = end_s + drone.turnaround_s(sortie.duration_s)
                 pale = theme.faint(colour, 130)
-                boxes.append((end_s / 60, ready_s / 60, place - 0.12, place + 0.12, pale))
-    chart.bars(boxes)
+                pauses.append((end_s / 60, ready_s / 60, place - 0.12, place + 0.12, pale))
+    chart.bars(boxes + pauses, words)
     chart.lanes(list(_places(plan)))
 
 
@@ -45,7 +49,7 @@ def coverage(chart: Chart, preview: Preview) -> None:
     what = (
         "rows imaged" if preview.plan.scenario.job.kind == "survey" else "targets served, by value"
     )
-    chart.begin(f"Share of the {what}, over minutes")
+    chart.begin(f"Share of the {what}, over time")
     times_s, shares = preview.coverage()
     xs, ys = np.repeat(times_s, 2)[1:] / 60, 100 * np.repeat(shares, 2)[:-1]
     thin = slice(None, None, max(len(xs) // 600, 1))
@@ -58,12 +62,12 @@ def posts(chart: Chart, preview: Preview) -> None:
     targets, places = preview.plan.scenario.targets, _places(preview.plan)
     lanes = {target.id: lane for lane, target in enumerate(targets)}
     wanted = theme.faint(theme.now.muted, 255)
-    boxes = [
+    legs = [
         (leg.from_s / 60, leg.to_s / 60, lane + 0.3, lane + 0.44, wanted)
         for lane, target in enumerate(targets)
         for leg in target.track
     ]
-    last: dict[str, tuple[str, bool]] = {}
+    boxes, names, last = [], [], dict[str, tuple[str, bool]]()
     for post in sorted(preview.posts, key=lambda post: post.from_s):
         # A relief is drawn in the other half of the lane, so that the handover shows.
         drone, lower = last.get(post.target, (post.drone, False))
@@ -72,12 +76,13 @@ def posts(chart: Chart, preview: Preview) -> None:
         boxes.append(
             (post.from_s / 60, post.to_s / 60, top, top + 0.34, theme.drone_colour(colour))
         )
-    chart.bars(boxes)
+        names.append(post.drone)
+    chart.bars(boxes + legs, names)
     chart.lanes(list(lanes))
 
 
 def margins(chart: Chart, plan: Plan, chosen: Collection[str]) -> None:
-    chart.begin("Battery left at each sortie's landing, against its reserve (line)")
+    chart.begin("Battery left at each sortie's landing, against its reserve (line)", timed=False)
     places, boxes, reserves = _places(plan), [], []
     for number, sortie in enumerate(plan.sorties):
         dim, drone = (
@@ -91,7 +96,9 @@ def margins(chart: Chart, plan: Plan, chosen: Collection[str]) -> None:
     chart.bars(boxes)
     chart.curve([x for x, _ in reserves], [y for _, y in reserves], stroke(theme.now.ink))
     chart.percent_axis()
-    names = [f"{sortie.drone[:12]} {sortie.round}" for sortie in plan.sorties]
+    places_shown = max(len(boxes), FEWEST_BAR_PLACES)  # or a lone bar would be a slab
+    chart.plot.setXRange(-0.5, places_shown - 0.5, padding=0.01)
+    names = [f"{s.drone[:8]} #{s.round}: {left_share(plan, s):.0%}" for s in plan.sorties]
     widest_px = max(map(chart.fontMetrics().horizontalAdvance, names)) + 12
     chart.name_ticks(
         "bottom",
@@ -100,7 +107,8 @@ def margins(chart: Chart, plan: Plan, chosen: Collection[str]) -> None:
 
 
 def heights(chart: Chart, plan: Plan, sortie: Sortie, ground: Floats | None) -> None:
-    chart.begin(f"{sortie.name}: metres above its take-off point, over metres along the route")
+    caption = f"{sortie.name}: metres above its take-off point, over metres along the route"
+    chart.begin(caption, timed=False)
     along_m = [0.0, *accumulate(length_m(*leg) for leg in pairwise(sortie.path))]
     heights_m = sortie.altitudes_m
     if ground is None:
@@ -124,9 +132,9 @@ def front(chart: Chart, plan: Plan, choices: Sequence[Choice]) -> None:
         if survey
         else "Energy in Wh, over sorties"
     )
-    chart.begin(f"{axes}. Click a point to use that plan.")
+    chart.begin(f"{axes}. Click a point to use that plan.", timed=False)
     look, xs, ys = theme.now, [c.count for c in choices], [c.cost for c in choices]
-    chart.curve(np.array(xs), np.array(ys), stroke(look.line))
+    chart.curve(np.array(xs), np.array(ys), stroke(look.muted, 1))
     chart.plot.addItem(
         pyqtgraph.ScatterPlotItem(
             xs,
@@ -138,4 +146,6 @@ def front(chart: Chart, plan: Plan, choices: Sequence[Choice]) -> None:
     )
     chart.plot.setRange(xRange=(min(xs) - 0.5, max(xs) + 0.5))
     chart.plot.setYRange(min(ys), max(ys), padding=0.25)
-    chart.name_ticks("bottom", [(x, str(x)) for x in sorted(set(xs))])
+    noun, counts = "station" if survey else "sortie", sorted(set(xs))
+    few = max(xs) - min(xs) < MOST_COUNTS_SPELT
+    chart.name_ticks("bottom", [(x, counted(x, noun) if few else str(x)) for x in counts])

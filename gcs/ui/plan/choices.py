@@ -29,6 +29,8 @@ def _choice(index: int | None, point: Plan | Alternative) -> Choice:
     if (longest_s := point.metrics.get("longest_route_s")) is not None:
         count = len(point.stations)
         stations = counted(count, "station") if count else "No station"
-        return Choice(index, count, longest_s / 60, f"{stations}, {clock(longest_s)}")
+        return Choice(
+            index, count, longest_s / 60, f"{stations}, charged again by {clock(longest_s)}"
+        )
     count, energy_wh = len(point.sorties), sum(sortie.energy_wh for sortie in point.sorties)
     return Choice(index, count, energy_wh, f"{counted(count, 'sortie')}, {energy_wh:.0f} Wh")

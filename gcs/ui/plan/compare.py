@@ -66,6 +66,10 @@ class ComparePage(QWidget):
     def _list(self) -> None:
         kind, chosen = self._document.scenario.job.kind, self.table.chosen_rows()
         cells = [comparison.cells(kind, trial) for trial in self.trials]
+        for line in cells:  # the names alone tell an operator nothing
+            line[-1] = ". ".join(
+                filter(None, (line[-1][:1].upper() + line[-1][1:], algorithms(kind).get(line[0])))
+            )
         self.table.rows.fill(comparison.columns(kind), len(cells), lambda r, c: cells[r][c])
         self.table.fit_columns()
         if chosen and cells:

@@ -39,7 +39,11 @@ class PlanPanel(QWidget):
         self.choice, self.shown = ChoiceBox(), ChoiceBox()
         self.choice.activated.connect(self._on_choice)
         self.shown.activated.connect(self._on_filter)
-        self._choosing = framed(row(label("Choice", wrap=False), self.choice))
+        self._choosing = framed(choosing := row(label("Choice", wrap=False), self.choice))
+        choosing.setStretch(1, 1)
+        self.export = button("Export…", lambda: None, tip="For QGroundControl and other programs")
+        self._filtering = framed(filtering := row(self.shown, self.export))
+        filtering.setStretch(0, 1)
         self.table, self.unserved, self.notes = Table(), Table(), QPlainTextEdit(readOnly=True)
         self.table.selectionModel().selectionChanged.connect(self._on_rows)
         self.unserved.selectionModel().selectionChanged.connect(self._on_unserved)
@@ -50,14 +54,26 @@ class PlanPanel(QWidget):
             tab.setCheckable(True)
         self._lists = framed(
             column(
-                row(*self.tabs, None, gap_px=0), self.shown, *self._pages, self._reason, gap_px=4
+                row(*self.tabs, None, gap_px=0),
+                self._filtering,
+                *self._pages,
+                self._reason,
+                gap_px=4,
             )
         )
         self.options = OptionsForm(document)
         self.advanced = Fold("Advanced", self.options)
-        summary = framed(column(self._tiles, self.headline, self._choosing, margin_px=10), "card")
+        self._summary = framed(
+            column(self._tiles, self.headline, self._choosing, margin_px=10), "card"
+        )
         layout = column(
-            self._searching, self.warning, summary, self._lists, None, self.advanced, margin_px=10
+            self._searching,
+            self.warning,
+            self._summary,
+            self._lists,
+            None,
+            self.advanced,
+            margin_px=10,
         )
         layout.setStretchFactor(self._lists, 1000)
         self.setLayout(layout)
@@ -68,6 +84,7 @@ class PlanPanel(QWidget):
 
     def show_progress(self, progress: Progress | None) -> None:
         self._searching.setVisible(progress is not None)
+        self._summary.setVisible(progress is None or self._plan is not None)
         if progress:
             self._stage.setText(progress.stage)
             self._progress.setValue(round(100 * progress.fraction))
@@ -90,12 +107,14 @@ class PlanPanel(QWidget):
         say(self.warning, text)
         set_role(self.warning, "alert" if faults and not stale else "warning")
         self.choice.setEnabled(not document.in_flight)
+        self.export.setEnabled(not document.stale)
         if document.plan is not self._plan:
             self._show(document.plan)
 
     def _show(self, plan: Plan | None) -> None:
         self._plan = plan
         self.headline.setText(plan_headline(plan) if plan else NO_PLAN_YET)
+        self._summary.setVisible(self._searching.isHidden() or plan is not None)
         self._tiles.setVisible(plan is not None)
         self._lists.setVisible(plan is not None)
         self._choosing.setVisible(bool(plan and plan.alternatives))
@@ -153,7 +172,7 @@ class PlanPanel(QWidget):
         for place, (tab, page) in enumerate(zip(self.tabs, self._pages, strict=True)):
             tab.setChecked(place == number)
             page.setVisible(place == number)
-        self.shown.setVisible(number == 0)
+        self._filtering.setVisible(number == 0)
         self._reason.hide()
 
     def _on_choice(self) -> None:

@@ -1,3 +1,4 @@
+import json
 import threading
 
 import pytest
@@ -88,6 +89,52 @@ def test_an_unreadable_or_cancelled_import_changes_nothing(station, drop):
     assert not station.document.modified
 
 
+def mission():
+    def fence(inclusion, half_deg):
+        corners = (-1, -1), (-1, 1), (1, 1), (1, -1)
+        polygon = [[47.002 + north * half_deg, 8 + east * half_deg] for north, east in corners]
+        return {"inclusion": inclusion, "polygon": polygon}
+
+    item = {"type": "SimpleItem", "command": 16, "frame": 3, "params": [0, 0, 0, 0, 47.004, 8, 30]}
+    return json.dumps(
+        {
+            "fileType": "Plan",
+            "mission": {"plannedHomePosition": [47, 8, 400], "items": [item]},
+            "geoFence": {"polygons": [fence(True, 0.01), fence(False, 0.0005)]},
+        }
+    )
+
+
+def test_a_mission_brings_its_home_and_fences_in_one_edit(station, drop):
+    dialog = drop("m.plan", mission())
+    assert "Skipped" not in dialog.notes.toPlainText()
+    dialog.others["boundary"].click()
+    dialog.import_button.click()
+    got = station.document.scenario
+    assert [len(part) for part in (got.targets, got.bases, got.drones, got.no_fly)] == [1] * 4
+    assert got.boundary is None
+    dialog = drop("m.plan", mission())  # only the boundary is still new
+    assert [part.section for part in dialog.ticked] == ["boundary"]
+    dialog.import_button.click()
+    assert station.document.scenario.boundary
+    for _ in range(2):
+        station.document.undo()
+    assert not station.document.modified
+
+
+def test_an_import_suits_the_job(station, drop):
+    station.files.new("survey")
+    dialog = drop("t.csv", "lat,lon\n47,8\n47.001,8\n47,8.001")
+    assert dialog.section.currentText() == "areas"  # a survey would pass targets by
+    dialog.reject()
+    station.files.new("collect")
+    dialog = drop("t.csv", "lat,lon,data_mb\n47,8,7\n47.001,8,")
+    assert "Data is set to 50 MB where the file gives none." in dialog.notes.toPlainText()
+    dialog.import_button.click()
+    sensors = station.document.scenario.targets
+    assert [(s.data_mb, s.rate_mb_per_s) for s in sensors] == [(7, 5), (50, 5)]
+
+
 def test_the_menu_imports_bases_with_a_first_drone(operator, station, qtbot, tmp_path):
     (tmp_path / "b.csv").write_text("name,lat,lon\ncamp,47,8")
     operator.menu("Import")
@@ -108,6 +155,7 @@ def test_the_menu_exports_a_plan_but_not_a_stale_one(operator, tmp_path):
     operator.until(lambda: "Wrote d1-round-1.plan" in operator.said)
     operator.menu("KML")
     operator.document.edit(lambda scenario: edits.add_target(scenario, (47.001, 8)))
+    assert not operator.window.planning.panel.export.isEnabled()
     operator.choose(tmp_path / "out")
     assert "Press Plan first" in operator.said
     assert [path.name for path in (tmp_path / "out").iterdir()] == ["d1-round-1.plan"]

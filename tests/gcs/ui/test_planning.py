@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import rasterio
 from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 import gcs
 import planners
@@ -13,6 +14,7 @@ from gcs.ui.edits import Item
 from gcs.ui.map.tools import Tool
 from gcs.ui.plan.choices import choices_of
 from gcs.ui.setup.aircraft import Findings, VehicleReader
+from tests.gcs.ui.conftest import LEFT
 from tests.helpers import box, drone, planned, scenario, xy, zone
 
 LOG = Path(__file__).parents[2] / "data" / "copter-4.6.2-three-sorties.tlog"
@@ -66,6 +68,8 @@ def test_the_scrubber_previews_the_mission_and_every_chart_is_drawn(operator):
     assert theme.now.served not in operator.colours(*xy(second))
     step.scrubber.go_to(1)
     assert theme.now.served not in operator.colours(*xy(first))
+    QTest.mouseClick(step.scrubber.slider, LEFT)  # in its middle
+    assert step.scrubber.time_s == pytest.approx(step.scrubber.end_s / 2, rel=0.02)
     tops = {}
     for title in "Timeline", "Coverage", "Battery", "Height":
         operator.press(step.drawer.tabs[title])
