@@ -3,20 +3,37 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 from gcs.ui.widgets import button, column, framed, label, row, say, set_role
 
 MOST_ALERTS_SHOWN, MOST_ALERTS, MOST_CHARS = 3, 200, 500
 BLINK_MS, INFO_MS = 600, 12_000
+CROSS_PX = 18
+
+
+class _Message(QLabel):
+    """Any click closes it; the cross says so."""
+
+    def __init__(self) -> None:
+        super().__init__(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.setToolTip("Click to close")
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setStyleSheet(f"QLabel {{ padding-right: {CROSS_PX + 10}px; }}")
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        x_px, y_px = self.width() - CROSS_PX, 14
+        with QPainter(self) as painter:
+            for slope_px in -4, 4:
+                painter.drawLine(x_px - 4, y_px - slope_px, x_px + 4, y_px + slope_px)
 
 
 class Notice(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.text, self.alert, self._alerts = label(), label(role="alert"), list[str]()
-        self.text.setToolTip("Click to close")
+        self.text, self.alert, self._alerts = _Message(), label(role="alert"), list[str]()
         self.acknowledge = button("Acknowledge", self._acknowledge, "major")
         self.acknowledge.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._alarm = framed(layout := row(self.alert, self.acknowledge, margin_px=4), "alarm")
@@ -47,6 +64,11 @@ class Notice(QWidget):
         """Drop the message, but no alert."""
         say(self.text, "")
         self.setVisible(bool(self._alerts))
+
+    def drop_warning(self) -> None:
+        """For when the operator has acted, so that what it says may no longer be true."""
+        if self.text.property("role") == "warning":
+            self.relax()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.relax()

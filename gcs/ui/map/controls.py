@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QResizeEvent
 from PySide6.QtWidgets import QDialog, QGridLayout, QLineEdit, QMenu, QToolButton, QWidget
 
+from gcs.formats.numbers import parse_angle, split_pair
 from gcs.ui import dialogs
 from gcs.ui.document import Document
 from gcs.ui.icons import set_icon
@@ -18,6 +18,7 @@ from gcs.ui.map import sources
 from gcs.ui.map.sources import SOURCES, Source
 from gcs.ui.map.tools import Tool, offered
 from gcs.ui.map.view import MapView
+from gcs.ui.notice import Notice
 from gcs.ui.preferences import Preferences
 from gcs.ui.widgets import button, column, framed, icon_button, label, row, say
 from planners import InputError
@@ -25,16 +26,25 @@ from planners.frame import Floats
 
 TOOL_PX = QSize(58, 40)
 MAP_FILES = "Maps (*.mbtiles *.tif *.tiff)"
-_DEGREES = r"([-+]?\d+(?:\.\d+)?)\s*°?\s*"
-_PLACE = re.compile(rf"\s*{_DEGREES}([NS]?)\s*[,;\s]\s*{_DEGREES}([EW]?)\s*", re.IGNORECASE)
+
+
+def place_of(text: str) -> tuple[float, float]:
+    """Latitude and longitude, in any form that an import reads. Raises `ValueError`."""
+    (lat, first), (lon, second) = map(parse_angle, split_pair(text.upper()))
+    if first == "lon" or second == "lat":
+        lat, lon = lon, lat
+    if abs(lat) > 90 or abs(lon) > 180 or first == second != "":
+        raise ValueError("not a place on Earth")
+    return lat, lon
 
 
 class MapControls(QObject):
     def __init__(
-        self, map_view: MapView, document: Document, preferences: Preferences, notice: QWidget
+        self, map_view: MapView, document: Document, preferences: Preferences, notice: Notice
     ) -> None:
         super().__init__(map_view)
         self._map, self._document, self._preferences = map_view, document, preferences
+        self._notice, self._scenario = notice, document.scenario
         self.tools: dict[Tool, QToolButton] = {}
         self._group, self._read_only, self._fit_file = QActionGroup(self), False, False
         self._rail = framed(column(*map(self._tool_button, Tool), gap_px=0, margin_px=3), "card")
@@ -69,6 +79,7 @@ class MapControls(QObject):
             )
             floating.setCursor(floating.cursor())
         document.changed.connect(self._refresh)
+        document.changed.connect(self._on_change)
         map_view.editor.tool_changed.connect(self._refresh)
         map_view.tiles.failed.connect(lambda text: document.said.emit(text, "warning"))
         map_view.tiles.file_opened.connect(self._on_file)
@@ -120,18 +131,22 @@ class MapControls(QObject):
                 styles.ToolButtonTextUnderIcon if roomy else styles.ToolButtonIconOnly
             )
 
+    def _on_change(self) -> None:
+        before, self._scenario = self._scenario, self._document.scenario
+        # In flight a warning is about the drones, and an edit does not answer it.
+        if before is not self._scenario and not self._document.in_flight:
+            self._notice.drop_warning()
+
     def _go(self) -> None:
-        match = _PLACE.fullmatch(self.place.text())
-        if match and abs(float(match[1])) <= 90 and abs(float(match[3])) <= 180:
-            lat, lon = (
-                -abs(float(number)) if side.upper() in ("S", "W") else float(number)
-                for number, side in (match.group(1, 2), match.group(3, 4))
-            )
-            self._map.go_to(lat, lon)
-            self._map.setFocus()
-        else:
+        try:
+            self._map.go_to(*place_of(self.place.text()))
+        except ValueError:
             text = "Type the latitude, then the longitude, in degrees: 46.6552, 7.8431"
             self._document.said.emit(text, "warning")
+            return
+        if not self._document.in_flight:
+            self._notice.drop_warning()
+        self._map.setFocus()
 
     def _list_sources(self) -> None:
         menu, tiles = self.source_menu, self._map.tiles

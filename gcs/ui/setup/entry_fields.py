@@ -6,7 +6,7 @@ from typing import Any
 
 from gcs.ui.edits import Item
 from gcs.ui.setup.values import SPAN, TEXT, TIME, WHOLE, Field, percent
-from gcs.ui.shape_edits import timed
+from gcs.ui.shape_edits import TRACK_START_S, TRACK_STAY_S, timed
 from planners import Drone, InputError, Scenario, Target
 
 MOST_LEGS_SHOWN = 10
@@ -28,9 +28,14 @@ def _set_endurance(drone: Drone, minutes: float) -> dict[str, Any]:
     return {key: round(watts * factor, 2) for key, watts in powers.items() if watts}
 
 
+def _standing(target: Target, start_s: float, stay_s: float) -> dict[str, Any]:
+    """A target from another job, or from a table of points, is watched where it stands."""
+    return {"track": timed([{"lat": target.lat, "lon": target.lon}], start_s, stay_s)}
+
+
 def _set_start(target: Target, start_s: float) -> dict[str, Any]:
     if not target.track:
-        raise InputError("it has no track")
+        return _standing(target, start_s, TRACK_STAY_S)
     by_s = start_s - min(leg.from_s for leg in target.track)
     return {"track": [k.replace(from_s=k.from_s + by_s, to_s=k.to_s + by_s) for k in target.track]}
 
@@ -41,8 +46,10 @@ def _stay_s(target: Target) -> float | None:
 
 
 def _set_stay(target: Target, stay_s: float | None) -> dict[str, Any]:
-    if stay_s is None or not target.track:
+    if stay_s is None:
         return {}
+    if not target.track:
+        return _standing(target, TRACK_START_S, stay_s)
     return {"track": timed([leg.to_dict() for leg in target.track], target.track[0].from_s, stay_s)}
 
 
@@ -55,7 +62,7 @@ def _leg(number: int) -> Field:
     return Field(
         f"At place {number + 1}",
         "track",
-        "m:s",
+        "min:s",
         SPAN,
         get=lambda _, t: (t.track[number].from_s, t.track[number].to_s),
         put=put,
@@ -81,7 +88,7 @@ _TARGET = {
         Field(
             "Watch from",
             "track",
-            "m:s",
+            "min:s",
             TIME,
             tip="After the flight's start. Leave time for a drone to get there.",
             get=lambda _, t: min((leg.from_s for leg in t.track), default=None),
@@ -90,7 +97,7 @@ _TARGET = {
         Field(
             "At each place",
             "track",
-            "m:s",
+            "min:s",
             TIME,
             blank="varies",
             get=lambda _, target: _stay_s(target),

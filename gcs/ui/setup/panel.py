@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
+from gcs.formats.features import listed
 from gcs.ui import dialogs, edits
 from gcs.ui.document import Document
 from gcs.ui.edits import Item
@@ -14,8 +15,9 @@ from gcs.ui.jobs import JOBS, has_work
 from gcs.ui.setup import fields
 from gcs.ui.setup.entry_fields import MORE_OF_A_DRONE, endurance_min, fields_of, leg_fields
 from gcs.ui.setup.form import Form
+from gcs.ui.setup.measures import measures
 from gcs.ui.tables import ROW_PX, Table
-from gcs.ui.widgets import ChoiceBox, Fold, button, column, framed, label, row, say
+from gcs.ui.widgets import ChoiceBox, Fold, button, column, framed, label, plain_caption, row, say
 from gcs.wording import counted
 from planners import Scenario, presets
 
@@ -38,6 +40,8 @@ def next_step(scenario: Scenario) -> str:
         return "Add a drone."
     if not has_work(scenario):
         return f"{JOBS[scenario.job.kind].work}, with the tools on the map or File > Import."
+    if scenario.job.kind == "watch" and (idle := [t.id for t in scenario.targets if not t.track]):
+        return f"Say when to watch {listed(idle)}: fill in Watch from, in the Targets table."
     return ""
 
 
@@ -58,10 +62,9 @@ class SetupPanel(QWidget):
         self.site = Form(document, "scenario", fields.SITE)
         self.job: Form | None = None
         self._job_kind, self._job_place = "", column()
-        self.site_fold = Fold(
-            "Wind, airspace and terrain",
-            framed(column(self.site, button("Choose a terrain file…", self._choose_terrain))),
-        )
+        terrain = button("Choose a terrain file…", self._choose_terrain)
+        site = framed(column(self.site, terrain, margin_px=10), "card")
+        self.site_fold = Fold("Wind, airspace and terrain", site)
         self.kind.setMinimumContentsLength(9)
         job = column(
             row(label("Job", "heading"), None, self.kind),
@@ -84,6 +87,7 @@ class SetupPanel(QWidget):
         )
         self.selection: Form | None = None
         self._more: Form | None = None
+        self.measures = label()
         self._details: QWidget | None = None
         self._shown: object = None
         self._layout = column(self._general, None, margin_px=10)
@@ -95,17 +99,19 @@ class SetupPanel(QWidget):
     def _fleet(self) -> QWidget:
         self.drones = Table()
         self.drones.horizontalHeader().hide()
+        self.drones.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        self._drones_help = label("Click a drone to match it to your aircraft.", "small")
         self.drones.clicked.connect(lambda at: self._document.select([Item("drones", at.row())]))
         self.drones.activated.connect(self.drones.clicked)
         self.add_drone = button("Add", self._add_drone, tip="A copy of the last drone")
         more, menu = button("More…", lambda: None), QMenu(self)
         for name, preset in presets().items():
-            menu.addAction(f"Add a {preset['title']}", partial(self._add_drone, name))
+            menu.addAction(plain_caption(f"Add {preset['title']}"), partial(self._add_drone, name))
         menu.addSeparator()
         menu.addAction("Read settings from the vehicles…", self.reading_asked.emit)
         more.setMenu(menu)
         top = row(label("Drones", "heading"), None, self.add_drone, more)
-        return framed(column(top, self.drones, margin_px=10), "card")
+        return framed(column(top, self.drones, self._drones_help, margin_px=10), "card")
 
     def _add_drone(self, preset: str | None = None) -> None:
         self._document.edit(lambda scenario: edits.add_drone(scenario, preset))
@@ -138,6 +144,8 @@ class SetupPanel(QWidget):
         if shown != self._shown:
             self._shown = shown
             self._show_selection(items)
+        if items:
+            say(self.measures, measures(scenario, items))
         self._general.setVisible(not items)
         for form in self.name, self.job, self.site, self.selection, self._more:
             if form:
@@ -152,7 +160,8 @@ class SetupPanel(QWidget):
         self.drones.rows.fill(["", ""], len(scenario.drones), cell, int)
         self.drones.fit_columns()
         self.drones.setFixedHeight(min(len(scenario.drones), MOST_DRONE_ROWS) * ROW_PX + 2)
-        self.drones.setVisible(bool(scenario.drones))
+        for widget in self.drones, self._drones_help:
+            widget.setVisible(bool(scenario.drones))
 
     def _show_selection(self, items: tuple[Item, ...]) -> None:
         forms, details = (self.selection, self._more), self._details
@@ -175,7 +184,8 @@ class SetupPanel(QWidget):
             button("Remove", partial(document.edit, lambda s: edits.remove(s, items))),
             button("Done", partial(document.select, [])),
         )
-        layout = column(top, self.selection, margin_px=10)
+        self.measures = label(role="muted")
+        layout = column(top, self.selection, self.measures, margin_px=10)
         if first.section == "drones":
             self._more = Form(document, "drones", MORE_OF_A_DRONE, rows)
             layout.addWidget(Fold("Power and limits", self._more))

@@ -7,37 +7,31 @@ from itertools import groupby
 from typing import Any
 
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QWidget
 
 from gcs.ui import edits, theme
 from gcs.ui.document import Document
 from gcs.ui.edits import Item
+from gcs.ui.map.canvas import pen
 from gcs.ui.setup import pasting
 from gcs.ui.setup.entry_fields import fields_of
 from gcs.ui.setup.values import Field
-from gcs.ui.tables import DISPLAY, EDIT, Index, Rows, Table
+from gcs.ui.tables import EDIT, Index, Rows, Table
 from gcs.ui.widgets import column, label, say
 from planners import InputError, Scenario
 
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 _TYPING_MODIFIERS = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.KeypadModifier
-_BACKGROUND = Qt.ItemDataRole.BackgroundRole
 
 
 class _Cells(Rows):
     def __init__(self, write: Callable[[int, int, str], None]) -> None:
         super().__init__()
         self._write = write
-        self.wrong: tuple[int, int] | None = None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return _FLAGS
-
-    def data(self, index: Index, role: int = DISPLAY) -> Any:
-        if role == _BACKGROUND and self.wrong == (index.row(), index.column()):
-            return QColor(theme.now.caution_paper)
-        return super().data(index, role)
 
     def setData(self, index: Index, value: Any, role: int = EDIT) -> bool:
         self._write(index.row(), index.column(), str(value))
@@ -48,8 +42,8 @@ class EntryTable(Table):
     """What is typed into one of several selected rows goes into them all."""
 
     def __init__(self, document: Document, section: str) -> None:
-        self._cells = _Cells(self._write)
-        super().__init__(self._cells)
+        super().__init__(_Cells(self._write))
+        self.wrong: tuple[int, int] | None = None
         self._document, self._section = document, section
         self._fields: list[Field] = []
         self._shape: tuple[str, int] | None = None
@@ -64,6 +58,8 @@ class EntryTable(Table):
             | QAbstractItemView.EditTrigger.EditKeyPressed
             | QAbstractItemView.EditTrigger.AnyKeyPressed
         )
+        # While the table shows, wherever the focus is: a click on it would select a row.
+        QShortcut(QKeySequence.StandardKey.Paste, self, self.paste)
         self.selectionModel().selectionChanged.connect(self._on_rows)
         document.changed.connect(self._refresh)
         document.selection_changed.connect(self._follow)
@@ -85,8 +81,21 @@ class EntryTable(Table):
             self.copy()
         elif event.key() == Qt.Key.Key_Delete:
             self._document.edit(lambda scenario: edits.remove(scenario, self._items()))
+        elif event.key() == Qt.Key.Key_Escape:
+            self._document.select([])
         else:
             super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Whole rows are selected, so a frame tells which cell takes the typing, or refused it."""
+        super().paintEvent(event)
+        typing = self.hasFocus() and self.selectionModel().hasSelection()
+        frames = [(self.currentIndex(), theme.now.accent)] * typing
+        frames += [(self.rows.index(*self.wrong), theme.now.danger)] if self.wrong else []
+        with QPainter(self.viewport()) as painter:
+            for index, colour in frames:
+                painter.setPen(pen(colour, 2))
+                painter.drawRect(self.visualRect(index).adjusted(1, 1, -1, -1))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -134,7 +143,7 @@ class EntryTable(Table):
         try:
             after = change(self._document.scenario)
         except InputError as error:
-            self._cells.wrong = at
+            self.wrong = at
             say(self.problem, f"{lead}: {error}.")
             self.viewport().update()
         else:
@@ -151,7 +160,7 @@ class EntryTable(Table):
     def _refresh(self) -> None:
         scenario = self._document.scenario
         shape = scenario.job.kind, len(edits.entries(scenario, self._section))
-        self._cells.wrong = None
+        self.wrong = None
         say(self.problem, "")
         if shape != self._shape:
             self._shape, self._fields = shape, fields_of(self._section, shape[0])

@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 from gcs.ui.edits import Item
+from gcs.ui.map.controls import place_of
 from gcs.ui.map.editor import measured
 from gcs.ui.map.tools import Tool
 from gcs.ui.map.viewport import Viewport, to_world
@@ -71,6 +72,62 @@ def test_go_to_takes_hemispheres_and_explains_a_slip(operator):
     assert middle == pytest.approx((-33.9, -70.5))
     operator.type(operator.window.controls.place, "123, 8")
     assert "latitude, then the longitude" in operator.said
+
+
+@pytest.mark.parametrize(
+    "text", ["33°54'00.0\"S 70°30'00.0\"W", "-33.9 -70.5", "70.5 W, 33.9 S", "33.9s 70.5w"]
+)
+def test_a_place_may_be_written_as_other_maps_write_it(text):
+    assert place_of(text) == pytest.approx((-33.9, -70.5))
+
+
+@pytest.mark.parametrize("text", ["", "47", "91, 8", "47 N, 8 N", "Bern"])
+def test_what_is_no_place_is_refused(text):
+    with pytest.raises(ValueError, match="not a"):
+        place_of(text)
+
+
+def test_a_warning_goes_once_the_operator_acts_but_an_alert_stays(operator):
+    operator.start("inspect")
+    operator.document.said.emit("Disk full", "alert")
+    operator.press(operator.window.header.plan)
+    assert "place a base" in operator.said
+    operator.use(Tool.BASE, (0, 0))
+    assert not operator.said
+    operator.type(operator.window.controls.place, "here")
+    operator.type(operator.window.controls.place, "47, 8")
+    assert not operator.said
+    assert operator.window.notice.alert.isVisible()
+
+
+def test_a_selected_shape_tells_its_size(operator):
+    operator.start("survey")
+    operator.draw(Tool.AREA, (0, 0), (400, 0), (400, 300))
+    operator.document.select([Item("areas")])
+    assert operator.window.setup.measures.text() == "6.0 ha, 1.2 km around"
+
+
+def test_a_target_of_another_job_can_be_given_its_time_to_be_watched(operator, table):
+    operator.pick(operator.window.setup.kind, "Watch")
+    assert "Say when to watch t1" in operator.window.setup.hint.text()
+    operator.press(operator.window.table_drawer.tabs["Targets"])
+    click_cell(table, 0, 1)
+    QTest.keyClick(table, Qt.Key.Key_A, CTRL)
+    type_in_cell(table, "4:00")
+    assert [(t.track[0].from_s, t.track[0].lat) for t in operator.scenario.targets] == [
+        (240, t.lat) for t in operator.scenario.targets
+    ]
+    assert not operator.window.setup.hint.text()
+
+
+def test_rows_can_be_added_to_a_table_without_selecting_one(operator, table):
+    click_cell(table, 0, 1)
+    QTest.keyClick(table, Qt.Key.Key_Escape)
+    assert not operator.document.selection
+    QApplication.clipboard().setText("mast\t47.001\t8.001")
+    operator.map.setFocus()
+    operator.key(Qt.Key.Key_V, CTRL)
+    assert [target.id for target in operator.scenario.targets] == ["t1", "t2", "t3", "mast"]
 
 
 def test_the_ruler_measures_and_changes_nothing(operator):
