@@ -8,7 +8,7 @@ from typing import Any
 
 import pyqtgraph
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QResizeEvent
+from PySide6.QtGui import QColor, QGuiApplication, QPainter, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from gcs.ui import theme
@@ -23,6 +23,8 @@ Box = tuple[float, float, float, float, QColor]  # left, right, bottom, top and 
 
 def stroke(colour: QColor | str, width_px: float = 2, dashed: bool = False) -> Any:
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+    if width_px > 1:  # a plot's pens count the screen's own pixels; hairlines stay, for speed
+        width_px *= QGuiApplication.primaryScreen().devicePixelRatio()
     return pyqtgraph.mkPen(QColor(colour), width=width_px, style=style)
 
 
@@ -82,14 +84,14 @@ class Chart(QWidget):
         self.caption = yielding(label(role="muted", wrap=False))
         self.caption.setIndent(10)
         self._cursor: Any = None
-        self._lanes: Sequence[str] = ()
+        self._lanes: tuple[Sequence[str], int] | None = None
         self.setLayout(column(self.caption, self.plot, gap_px=0))
 
     def begin(self, caption: str, timed: bool = True) -> None:
         """If `timed`, the bottom axis is given in minutes."""
         self.plot.clear()
         self._bottom.timed = timed
-        self._cursor, self._lanes = None, ()
+        self._cursor = self._lanes = None
         self.caption.setText(caption)
         self.plot.setBackground(theme.now.card)
         self.plot.invertY(False)
@@ -109,12 +111,12 @@ class Chart(QWidget):
             widths_px = [self.fontMetrics().horizontalAdvance(name) for _, name in names]
             self.plot.getAxis(side).setWidth(max([32, *widths_px]) + 12)
 
-    def lanes(self, names: Sequence[str]) -> None:
+    def lanes(self, names: Sequence[str], most_px: int = LANE_PX) -> None:
         """A row for each name, from the top."""
-        self._lanes = names
+        self._lanes = names, most_px
         self.plot.invertY(True)
         room_px = self.plot.height() - 30
-        spare = max(room_px / LANE_PX - len(names), 0) / 2  # a few lanes do not swell to fill it
+        spare = max(room_px / most_px - len(names), 0) / 2  # a few lanes do not swell to fill it
         self.plot.setYRange(-0.6 - spare, len(names) - 0.4 + spare, padding=0)
         fitting = max(room_px // self.fontMetrics().height(), 1)
         self.name_ticks("left", list(enumerate(names))[:: math.ceil(len(names) / fitting) or 1])
@@ -148,7 +150,7 @@ class Chart(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self._lanes:  # more room shows more of their names
-            self.lanes(self._lanes)
+            self.lanes(*self._lanes)
 
     def _on_click(self, event: Any) -> None:
         at = self.plot.getViewBox().mapSceneToView(event.scenePos())

@@ -8,12 +8,13 @@ from dataclasses import asdict
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 import planners
 from gcs.flight import Report
 from gcs.flight.journal import interrupted_plan
 from gcs.folders import flights_folder
+from gcs.formats.sources import SUFFIXES
 from gcs.ui import dialogs, jobs
 from gcs.ui.autosave import Autosave
 from gcs.ui.document import NO_PLAN, Document
@@ -24,7 +25,17 @@ from planners import InputError, Plan, Scenario
 from planners.storage import load, write_atomically
 
 FILTER = "Sortie files (*.json)"
+IMPORT_HINT = "For a QGroundControl plan, a map file or a table, choose a job, then File > Import."
 Then = Callable[[], object]
+
+
+def _load(path: Path) -> Scenario | Plan:
+    try:
+        return load(path)
+    except InputError as error:
+        if path.suffix.lower() in set(SUFFIXES) - {".json"}:
+            raise InputError(f"{error}. {IMPORT_HINT}") from None
+        raise
 
 
 class Files(QObject):
@@ -48,7 +59,7 @@ class Files(QObject):
     def open(self, path: Path) -> None:
         read: list[Scenario | Plan] = []
         self._in_background(
-            lambda: read.append(load(path)),
+            lambda: read.append(_load(path)),
             lambda: self._replace(lambda: self.show_document(read[0], path)),
         )
 
@@ -92,6 +103,7 @@ class Files(QObject):
         self._attempt(offer)
 
     def save(self, then: Then = lambda: None) -> None:
+        self._take_typing()
         if path := self._document.path:
             self._save_scenario(path, then)
         else:
@@ -128,6 +140,7 @@ class Files(QObject):
 
     def settle_edits(self, then: Then) -> None:
         """Go on once unsaved edits are saved or given up."""
+        self._take_typing()
         if self._document.modified:
             choices = {"Discard": then, "Save": lambda: self.save(then)}
             dialogs.Question(self._window, "The scenario has changes that are not saved.", choices)
@@ -143,6 +156,13 @@ class Files(QObject):
     def _folder(self) -> Path:
         known = [self._document.path, self._document.plan_path, *self._preferences.recent]
         return next((path.parent for path in known if path), Path.cwd())
+
+    def _take_typing(self) -> None:
+        """A field commits when it loses the focus, and a shortcut does not take that away."""
+        if isinstance(field := self._window.focusWidget(), QLineEdit) and field.hasFocus():
+            field.clearFocus()
+            if field.isVisible():
+                field.setFocus()
 
     def _replace(self, show: Then) -> None:
         def on_the_ground() -> bool:

@@ -161,7 +161,7 @@ def _style_sheet(c: Look) -> str:
         fields: f"border: {edge}; border-radius: 5px; padding: 3px 5px; background: {c.card}",
         fields.replace(",", ":focus,") + ":focus": f"border-color: {c.accent}",
         fields.replace(",", ":disabled,") + ":disabled": f"color: {off}; background: {c.paper}",
-        "QComboBox": "padding-left: 7px; combobox-popup: 0",
+        "QComboBox": "padding: 2px 5px 2px 7px; combobox-popup: 0",
         "QComboBox::drop-down, QAbstractSpinBox::up-button, QAbstractSpinBox::down-button": (
             "border: 0; width: 20px"
         ),

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from gcs.ui import icons, theme
 from gcs.ui.autosave import discard
-from gcs.ui.files import Files
+from gcs.ui.files import IMPORT_HINT, Files
 from gcs.ui.jobs import JOBS, example
 from gcs.ui.preferences import Preferences
 from gcs.ui.widgets import button, column, framed, label, plain_tip, row
@@ -85,6 +85,7 @@ class Welcome(QWidget):
             label("Or", "heading"),
             button("Open a scenario or a plan…", self._files.choose_and_open, "link"),
             button("Replay a recorded flight…", self.replay_asked.emit, "link"),
+            label(IMPORT_HINT, "muted"),
             None,
             gap_px=2,
             margin_px=14,

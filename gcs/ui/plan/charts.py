@@ -10,7 +10,7 @@ import pyqtgraph
 
 from gcs.preview import Preview, length_m
 from gcs.ui import theme
-from gcs.ui.chart import Chart, stroke
+from gcs.ui.chart import LANE_PX, Chart, stroke
 from gcs.ui.plan.choices import Choice
 from gcs.wording import counted
 from planners import Plan, Sortie
@@ -78,7 +78,7 @@ def posts(chart: Chart, preview: Preview) -> None:
         )
         names.append(post.drone)
     chart.bars(boxes + legs, names)
-    chart.lanes(list(lanes))
+    chart.lanes(list(lanes), 2 * LANE_PX)  # each holds two drones
 
 
 def margins(chart: Chart, plan: Plan, chosen: Collection[str]) -> None:

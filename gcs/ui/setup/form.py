@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
 
 from gcs.ui import edits
@@ -15,6 +17,7 @@ from planners import InputError
 
 TITLE_PX, UNIT_PX = 132, 34
 MIXED = "various"
+TO_READ_MS = 1500
 
 
 class Form(QWidget):
@@ -23,6 +26,7 @@ class Form(QWidget):
     ) -> None:
         super().__init__()
         self._document, self._section, self._fields, self._rows = document, section, fields, rows
+        self._refusal, self._unread = "", QTimer(self, singleShot=True, interval=TO_READ_MS)
         self.editors = {field.title: self._editor(field) for field in fields}
         self.problems = {field.title: label(role="problem") for field in fields}
         self._captions = {
@@ -72,6 +76,14 @@ class Form(QWidget):
         self.hide()
         self.deleteLater()
 
+    def hideEvent(self, event: QHideEvent) -> None:
+        """Plan or Done both commits a field and hides it; its refusal must still be seen."""
+        if self._unread.isActive():
+            self._unread.stop()
+            document, text = self._document, self._refusal
+            # Later, since what hides the form may also clear the messages.
+            QTimer.singleShot(0, document, lambda: document.said.emit(text, "warning"))
+
     def _editor(self, field: Field) -> QLineEdit | QComboBox:
         if field.choices:
             box = ChoiceBox()
@@ -93,7 +105,10 @@ class Form(QWidget):
         except InputError as error:
             self.refresh()
             self._mark(field, f"Not changed: {error}.")
+            self._refusal = f"{field.title} is not changed: {error}."
+            self._unread.start()
             return
+        self._unread.stop()
         if not self._document.edit(lambda _: after):
             self.refresh()
 

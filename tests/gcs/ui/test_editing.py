@@ -12,6 +12,8 @@ from gcs.ui.map.editor import measured
 from gcs.ui.map.tools import Tool
 from gcs.ui.map.viewport import Viewport, to_world
 from gcs.ui.setup import values
+from gcs.ui.setup.measures import measures
+from gcs.ui.shape_edits import add_shape
 from planners import InputError
 from tests.gcs.ui.conftest import CTRL, LEFT, PLAIN, SHIFT
 from tests.helpers import at, box, planned, scenario, xy
@@ -100,11 +102,10 @@ def test_a_warning_goes_once_the_operator_acts_but_an_alert_stays(operator):
     assert operator.window.notice.alert.isVisible()
 
 
-def test_a_selected_shape_tells_its_size(operator):
-    operator.start("survey")
-    operator.draw(Tool.AREA, (0, 0), (400, 0), (400, 300))
-    operator.document.select([Item("areas")])
-    assert operator.window.setup.measures.text() == "6.0 ha, 1.2 km around"
+def test_a_shape_is_measured():
+    corners = [tuple(at(*place).values()) for place in ((0, 0), (400, 0), (400, 300))]
+    drawn = add_shape(scenario(), "no_fly", corners)
+    assert measures(drawn, [Item("no_fly")]) == "6.0 ha, 1.2 km around"
 
 
 def test_a_target_of_another_job_can_be_given_its_time_to_be_watched(operator, table):
@@ -203,6 +204,17 @@ def test_a_wrong_value_is_explained_at_its_field_and_changes_nothing(operator):
     assert operator.scenario is before
     operator.type(form.editors["Name"], "camp")
     assert operator.scenario.drones[0].base == "camp"
+
+
+def test_a_refusal_is_not_lost_when_plan_hides_its_field(operator, monkeypatch):
+    monkeypatch.setattr(operator.window.planning, "start", lambda: None)
+    operator.open(scenario(TARGETS))
+    operator.key(Qt.Key.Key_Escape)
+    field = operator.window.setup.job.editors["Batteries per drone"]
+    field.setFocus()
+    QTest.keyClicks(field, "x")
+    operator.press(operator.window.header.plan)
+    operator.until(lambda: operator.said.startswith("Batteries per drone is not changed"))
 
 
 def test_a_box_selects_targets_for_the_table_and_the_form(operator, table):

@@ -1,5 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 import planners
 from gcs.folders import data_folder
@@ -94,6 +95,21 @@ def test_a_bad_file_is_explained_on_the_first_screen(operator, tmp_path):
     operator.window.files.open(write_json(tmp_path / "bad.json", {"format": "other"}))
     operator.until(operator.window.welcome.problem.isVisible)
     assert "bad.json: version: is missing" in operator.window.welcome.problem.text()
+    (tmp_path / "field.plan").write_text("{}")
+    operator.window.files.open(tmp_path / "field.plan")
+    operator.until(lambda: "File > Import" in operator.window.welcome.problem.text())
+
+
+def test_saving_takes_what_is_still_being_typed(operator, tmp_path):
+    operator.window.files.show_document(scenario([(0, 100)]), tmp_path / "s.json")
+    operator.key(Qt.Key.Key_Escape)
+    field = operator.window.setup.name.editors["Name"]
+    field.setFocus()
+    field.selectAll()
+    QTest.keyClicks(field, "North farm")
+    QTest.keyClick(field, Qt.Key.Key_S, CTRL)
+    assert "North farm" in (tmp_path / "s.json").read_text()
+    assert field.hasFocus()
 
 
 def test_a_plan_is_saved_and_checked(operator, tmp_path):
