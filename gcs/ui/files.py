@@ -161,8 +161,8 @@ class Files(QObject):
         """A field commits when it loses the focus, and a shortcut does not take that away."""
         if isinstance(field := self._window.focusWidget(), QLineEdit) and field.hasFocus():
             field.clearFocus()
-            if field.isVisible():
-                field.setFocus()
+            if keeper := field if field.isVisible() else field.parentWidget():  # a cell's closes
+                keeper.setFocus()
 
     def _replace(self, show: Then) -> None:
         def on_the_ground() -> bool:
