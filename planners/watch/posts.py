@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
+import scipy
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from planners.frame import Floats, Geometry, Ints
 from planners.watch.demand import Demand
@@ -38,7 +37,7 @@ def candidate_posts(fleet: Fleet, demand: Demand, rng: np.random.Generator) -> F
         tall_m = max((demand.top_m - site.ground_m(demand.xy)).max(), 0) * fleet.job.spread()
         reach_m = max(radius_m - tall_m - RIM_M, RIM_M)
         rims = _outside(closed, np.vstack([_rims(demand, reach_m, fleet, rng), places]))
-        sees = cdist(rims, demand.xy) <= reach_m + RIM_M / 2
+        sees = scipy.spatial.distance.cdist(rims, demand.xy) <= reach_m + RIM_M / 2
         found.append(rims[_spread(sees, maximal(sees), int(most * share), rng)])
         found.append(_thinned(_homeward(fleet, demand.xy, reach_m), reach_m / 4))
     # Nothing reaches a leg sooner than the widest footprint, from its own side.
@@ -47,22 +46,23 @@ def candidate_posts(fleet: Fleet, demand: Demand, rng: np.random.Generator) -> F
     urgent = _outside(closed, _homeward(fleet, demand.xy[first], reach_m))
     posts = np.unique(_outside(closed, np.vstack(found)), axis=0)
     if fleet.stack is not None and len(posts) > most:
-        sees = cdist(posts, demand.xy) <= reach_m + RIM_M / 2
+        sees = scipy.spatial.distance.cdist(posts, demand.xy) <= reach_m + RIM_M / 2
         posts = posts[_spread(sees, np.argsort(-sees.sum(axis=1), kind="stable"), most, rng)]
     return np.unique(np.vstack([posts, urgent]), axis=0)
 
 
 def maximal(sets: NDArray[np.bool_]) -> Ints:
     """The rows that lie within no other row. Of equal rows, the first."""
+    padded = np.pad(sets, ((0, 0), (0, 64 - sets.shape[1] % 64)))
+    words = np.ascontiguousarray(np.packbits(padded, axis=1)).view(np.uint64)
+    fullest = np.bitwise_count(words).argmax(axis=1)  # one word rules out most rows
     kept: list[int] = []
-    holders = [0] * sets.shape[1]  # for each column, a bit for each kept row that has it
+    lacking = np.empty_like(words.T, order="C")  # a column for each kept row
     for row in np.argsort(-sets.sum(axis=1), kind="stable").tolist():
-        columns, around = np.flatnonzero(sets[row]).tolist(), (1 << len(kept)) - 1
-        for column in columns:
-            around &= holders[column]
-        if not around:
-            for column in columns:
-                holders[column] |= 1 << len(kept)
+        own, word = words[row], fullest[row]
+        likely = np.flatnonzero((lacking[word, : len(kept)] & own[word]) == 0)
+        if (lacking[:, likely] & own[:, None]).any(axis=0).all():
+            lacking[:, len(kept)] = ~own
             kept.append(row)
     return np.array(kept, dtype=np.intp)
 
@@ -70,7 +70,9 @@ def maximal(sets: NDArray[np.bool_]) -> Ints:
 def _rims(demand: Demand, radius_m: float, fleet: Fleet, rng: np.random.Generator) -> Floats:
     """Centres with two legs on the rim. Every lens has a corner on the side that is taken."""
     legs = rng.permutation(len(demand))[: MOST_RIMS // 4]
-    one, two = legs[KDTree(demand.xy[legs]).query_pairs(2 * radius_m, output_type="ndarray")].T
+    one, two = legs[
+        scipy.spatial.KDTree(demand.xy[legs]).query_pairs(2 * radius_m, output_type="ndarray")
+    ].T
     chord = demand.xy[two] - demand.xy[one]
     length_m = np.hypot(*chord.T)
     wait_s = np.maximum(
@@ -93,7 +95,7 @@ def _spread(sees: NDArray[np.bool_], rows: Ints, most: int, rng: np.random.Gener
 def _homeward(fleet: Fleet, xy: Floats, radius_m: float) -> Floats:
     site = fleet.problem.site
     bases = site.frame.xys([site.scenario.base(name) for name in {d.base: 0 for d in fleet.drones}])
-    way = bases[cdist(xy, bases).argmin(axis=1)] - xy
+    way = bases[scipy.spatial.distance.cdist(xy, bases).argmin(axis=1)] - xy
     return np.asarray(xy + way * (radius_m / np.maximum(np.hypot(*way.T), radius_m))[:, None])
 
 
