@@ -119,6 +119,7 @@ class MainWindow(QMainWindow):
             self.connect_dialog.ask()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        self.map.setFocus()  # which commits a field that is still being typed in
         if self._may_close or not (self.flying.at_risk or self.document.modified):
             self.shut_down()
             return
@@ -230,7 +231,7 @@ class MainWindow(QMainWindow):
         )
         set_role(header.plan, "primary" if reason else "major")
         set_role(header.fly, "major" if reason or flight or replaying else "primary")
-        self._help.setText(self.map.editor.tool.help if working else "")
+        self._help.setText(self.map.editor.tool.help if working and not replaying else "")
         self.table_drawer.offer(["Targets", "Drones"][scenario.job.kind == "survey" :])
         self.planning.set_active(self.workspace.step == PLAN and not (flight or replaying))
 

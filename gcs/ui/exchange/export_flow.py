@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QObject
 from PySide6.QtWidgets import QWidget
 
 from gcs.formats.exporting import render, write_all
+from gcs.formats.features import listed
 from gcs.ui import dialogs
 from gcs.ui.document import NO_PLAN, Document
 from gcs.ui.workers import Worker, follow
@@ -16,14 +18,22 @@ from planners import Plan
 
 
 class ExportWorker(Worker):
-    def __init__(self, plan: Plan, kind: str, source: Path | None, folder: Path) -> None:
+    """Unless it may replace them, files that are in the way stop it and are left in `taken`."""
+
+    def __init__(
+        self, plan: Plan, kind: str, source: Path | None, folder: Path, replace: bool
+    ) -> None:
         self._plan, self._kind, self._source, self._folder = plan, kind, source, folder
-        self.report = ""
+        self._replace, self.report, self.taken = replace, "", list[str]()
         super().__init__()
 
     def _work(self) -> None:
         rendered = render(self._plan, self._kind, self._source)
-        notes, names = write_all(rendered, self._folder), list(rendered.files)
+        names = list(rendered.files)
+        self.taken = [n for n in names if not self._replace and (self._folder / n).exists()]
+        if self.taken:
+            return
+        notes = write_all(rendered, self._folder)
         what = names[0] if len(names) == 1 else counted(len(names), "file")
         self.report = " ".join([f"Wrote {what} in {self._folder}.", *notes])
 
@@ -55,15 +65,22 @@ class Exporter(QObject):
             return document.plan
         return None
 
-    def _write(self, kind: str, folder: Path) -> None:
+    def _write(self, kind: str, folder: Path, replace: bool = False) -> None:
         if plan := self._exportable():  # again: the scenario may have been edited meanwhile
             self._folder = folder
-            self.worker = worker = ExportWorker(plan, kind, self._document.plan_path, folder)
-            follow(self, worker, lambda: self._report(worker))
+            source = self._document.plan_path
+            self.worker = worker = ExportWorker(plan, kind, source, folder, replace)
+            follow(self, worker, lambda: self._report(worker, kind, folder))
 
-    def _report(self, worker: ExportWorker) -> None:
+    def _report(self, worker: ExportWorker, kind: str, folder: Path) -> None:
         self.worker = None
-        self._document.said.emit(worker.error or worker.report, "alert" if worker.error else "info")
+        if worker.taken:
+            text = f"{folder} already has {listed(worker.taken)}."
+            replace = partial(self._write, kind, folder, replace=True)
+            dialogs.Question(self._window, text, {"Replace": replace})
+        else:
+            role = "alert" if worker.error else "info"
+            self._document.said.emit(worker.error or worker.report, role)
 
     def _finish(self) -> None:
         if self.worker:  # quitting must not leave half of the files

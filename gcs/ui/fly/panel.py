@@ -77,7 +77,8 @@ class FlyPanel(QWidget):
         requests = [drone.request for drone in status.drones if drone.request and live]
         self.launch.offer(requests, simulated)
         offered = self.launch.request
-        for place, drone in enumerate(status.drones[: len(self.cards) + NEW_CARDS_AT_ONCE]):
+        most = len(self.cards) + NEW_CARDS_AT_ONCE if live else None  # no next status may come
+        for place, drone in enumerate(status.drones[:most]):
             card = self.cards.get(drone.id) or self._add_card(status, place)
             waits = bool(offered and drone.request and drone.id != offered.drone)
             card.show_status(drone, self._messages.get(drone.id, ""), live, waits)

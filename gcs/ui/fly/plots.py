@@ -17,9 +17,9 @@ MOST_SAMPLES, ALL_SAMPLES = 600, 6000
 FIRST_SAMPLE_S, REDRAW_S = 1.0, 0.5
 MOST_WIDE_CURVES = 6
 CAPTIONS = {
-    "Battery": "Battery, with the plan's (dashed) and the reserve, over minutes",
-    "Height": "Metres above the pad, over minutes",
-    "Speed": "Ground speed in m/s, over minutes",
+    "Battery": "Battery, with the plan's (dashed) and the reserve, over time",
+    "Height": "Metres above the pad, over time",
+    "Speed": "Ground speed in m/s, over time",
 }
 _COLUMNS = {"Battery": 1, "Height": 3, "Speed": 4}  # after minutes; the plan's battery is 2
 

@@ -78,6 +78,7 @@ class Replay(QObject):
             self.changed.emit()
             display.scrubber.show()
             display.scrubber.reset(recording.end_s)
+            display.scrubber.go_to(min(rows["time_s"][0] for rows in recording.samples.values()))
             display.map.fit()
 
     def _show(self, time_s: float) -> None:

@@ -201,8 +201,12 @@ class FlyStep(QObject):
         self._display.map.editor.taken_names = ()
         self._display.bar.hide()
         if self.status:
-            self._show(self._aged(self.status), live=False)
-            self._display.panel.headline.setText(f"Ended: {self._display.panel.headline.text()}")
+            panel, last = self._display.panel, self._aged(self.status)
+            if task and task.stopping and not risk:  # the silence was asked for, so it is no alarm
+                last = replace(last, drones=())
+                panel.clear()
+            self._show(last, live=False)
+            panel.headline.setText(f"Ended: {panel.headline.text()}")
         else:
             self._display.clear()
         if task and task.error and not task.stopping:

@@ -60,7 +60,7 @@ class Route:
 
 
 class Scene:
-    def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan | None, flown: bool = False) -> None:
         self.scenario, kind = scenario, scenario.job.kind
         own = () if kind == "survey" else scenario.targets
         tiles = [t for t in plan.scenario.targets if t.area] if plan else []
@@ -88,7 +88,9 @@ class Scene:
         self.unserved = {entry.target for entry in plan.unserved} if plan else set()
         # A replan lists the stations that already stand as bases.
         own_bases = {base.id for base in scenario.bases}
-        standing = [b for b in plan.scenario.bases if b.id not in own_bases] if plan else []
+        standing = (
+            [b for b in plan.scenario.bases if flown and b.id not in own_bases] if plan else []
+        )
         self.stations = world_of([*plan.stations, *standing] if plan and kind == "survey" else ())
         self.places = {d.id: n for n, d in enumerate((plan.scenario if plan else scenario).drones)}
         self.routes = [

@@ -231,7 +231,7 @@ class MapView(QWidget):
         if scenario is not self.scene.scenario or plan is not self._shown_plan:
             if scenario is not self.scene.scenario:
                 self._follows_fit = False  # the map must hold still while it is drawn on
-            self.scene, self._shown_plan = Scene(scenario, plan), plan
+            self.scene, self._shown_plan = Scene(scenario, plan, bool(self._flown)), plan
             self.redraw()
 
     def _picture(self) -> QPixmap:

@@ -53,6 +53,10 @@ def test_collect(operator):
     operator.fly()
     assert operator.landed().completed
     assert operator.panel.headline.text() == "3 of 3 served"
+    operator.end_flight()
+    assert operator.panel.headline.text() == "Ended: 3 of 3 served"
+    assert len(operator.map.moment.served) == 3
+    assert not [*operator.panel.cards, *operator.map.moment.markers]  # so none says NO LINK
 
 
 def test_detect(operator):
