@@ -160,7 +160,7 @@ def test_the_menu_exports_a_plan_but_not_a_stale_one(operator, tmp_path):
     assert written.read_text() == "mine"
     operator.answer("Replace")
     operator.until(lambda: not operator.window.exporter.worker)
-    assert "QGroundControl" in written.read_text()
+    assert json.loads(written.read_text())["fileType"] == "Plan"
     operator.menu("KML")
     operator.document.edit(lambda scenario: edits.add_target(scenario, (47.001, 8)))
     assert not operator.window.planning.panel.export.isEnabled()
