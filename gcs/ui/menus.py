@@ -15,6 +15,7 @@ from gcs.formats.exporting import TITLES
 from gcs.ui.edits import Item
 from gcs.ui.header import STEPS
 from gcs.ui.jobs import JOBS, example
+from gcs.ui.keys import show_keys
 
 if TYPE_CHECKING:
     from gcs.ui.main_window import MainWindow
@@ -87,6 +88,7 @@ def add_menus(window: MainWindow) -> None:
             None,
             ("Read settings from the &vehicles…", "", window.read_vehicles),
         ],
+        "&Help": [("&Keys and version", "F1", partial(show_keys, window))],
     }
     for title, actions in entries.items():
         _fill(menu := window.menuBar().addMenu(title), actions)

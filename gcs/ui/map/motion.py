@@ -21,6 +21,7 @@ from planners.frame import Floats
 
 STALE_S = 3.0
 TRAIL_POINTS, ALL_TRAIL_POINTS, MOST_WIDE_TRAILS = 250, 2500, 6
+NAME_WIDTH_PX, NAME_HEIGHT_PX, MOST_NAMES_BELOW = 80, 16, 4
 TRAIL_STEP = 6e-8  # of the world's width: about 2 m
 _ARROW = QPolygonF([QPointF(0, -13), QPointF(9, 10), QPointF(0, 5), QPointF(-9, 10)])
 _TICK = QPointF(-3.2, 0), QPointF(-1, 2.6), QPointF(3.4, -2.4)
@@ -90,6 +91,23 @@ class Trails:
                 canvas.segments(np.repeat(trail, 2, axis=0)[1:-1], colour, 3)
 
 
+class Labels:
+    """Drones that are close together, as over a base, get their names one below the other."""
+
+    def __init__(self) -> None:
+        self._taken: list[tuple[float, float]] = []
+
+    def place(self, x_px: float, y_px: float) -> tuple[float, float]:
+        free_px = y_px
+        for taken_px in sorted(y for x, y in self._taken if abs(x - x_px) < NAME_WIDTH_PX):
+            if abs(taken_px - free_px) < NAME_HEIGHT_PX:
+                free_px = taken_px + NAME_HEIGHT_PX
+        if free_px - y_px <= MOST_NAMES_BELOW * NAME_HEIGHT_PX:  # further off, whose would it be?
+            y_px = free_px
+        self._taken.append((x_px, y_px))
+        return x_px, y_px
+
+
 def paint_progress(canvas: Canvas, scene: Scene, now: Moment, before: Moment) -> None:
     """What has been done since `before`. A served target is ticked as well as green."""
     look, world, size_px = theme.now, scene.points["targets"], target_px(canvas, scene)
@@ -117,6 +135,7 @@ def paint_movers(canvas: Canvas, scene: Scene, moment: Moment) -> None:
     if moment.clock_s is not None and scene.scenario.job.kind == "watch":
         _paint_targets(canvas, scene, moment.clock_s)
     screen = canvas.view.to_screen(world).tolist()
+    labels = Labels()
     for marker, (x, y), colour in zip(moment.markers, screen, colours, strict=True):
         painter.save()
         painter.translate(x, y)
@@ -132,10 +151,11 @@ def paint_movers(canvas: Canvas, scene: Scene, moment: Moment) -> None:
         painter.drawPolygon(_ARROW)
         painter.restore()
         if marker.stale and marker.aloft:
-            canvas.text(x + 20, y + 14, f"{marker.drone}: {marker.stale}", look.danger)
+            text = f"{marker.drone}: {marker.stale}"
+            canvas.text(*labels.place(x + 20, y + 14), text, look.danger)
         elif marker.aloft:
             height = f" {marker.altitude_m:.0f} m" * (len(screen) <= MOST_WIDE_TRAILS)
-            canvas.text(x + 13, y + 14, marker.drone + height, look.ink)
+            canvas.text(*labels.place(x + 13, y + 14), marker.drone + height, look.ink)
 
 
 def _paint_targets(canvas: Canvas, scene: Scene, time_s: float) -> None:

@@ -1,14 +1,17 @@
+import itertools
 import math
 
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLineEdit
+from PySide6.QtWidgets import QApplication, QLabel, QLineEdit
 
 from gcs.ui.edits import Item
+from gcs.ui.keys import KeysDialog
 from gcs.ui.map.controls import place_of
 from gcs.ui.map.editor import measured
+from gcs.ui.map.motion import Labels
 from gcs.ui.map.tools import Tool
 from gcs.ui.map.viewport import Viewport, to_world
 from gcs.ui.setup import values
@@ -306,3 +309,17 @@ def test_the_date_line_is_no_edge_of_the_map():
     west, east = view.to_screen(world)
     assert 0 < west[0] < 400 < east[0] < 800
     assert view.lat_lon(*east) == pytest.approx((-17.001, -179.999))
+
+
+def test_help_lists_the_keys_of_the_menus_and_the_tools(operator):
+    for _ in range(2):  # the second time finds the first
+        operator.menu("Keys")
+    texts = [label.text() for label in operator.shown(KeysDialog).findChildren(QLabel)]
+    keys = dict(itertools.pairwise(texts))
+    assert (keys["Hold all drones"], keys["Undo"], keys["Ruler"]) == ("F9", "Ctrl+Z", "R")
+
+
+def test_the_names_of_drones_over_one_base_do_not_cover_each_other():
+    labels = Labels()
+    places = [labels.place(x, y) for x, y in [(100, 50), (103, 52), (98, 47), (400, 50)]]
+    assert places == [(100, 50), (103, 66), (98, 82), (400, 50)]
