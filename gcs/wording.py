@@ -57,7 +57,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def work_of(sortie: Sortie) -> str:
-    counts = Counter(action.action for point in sortie.path for action in point.do)
+    counts = Counter[str](action.action for point in sortie.path for action in point.do)
     counts["watch"] = sum(any(a.action == "watch" for a in point.do) for point in sortie.path)
     nouns = _NOUNS | ({"inspect": "look"} if counts["scan"] else {})
     return (

@@ -174,11 +174,11 @@ def _separation(site: Site, flights: list[tuple[Sortie, Forecast]]) -> Iterator[
                 f"{a.name} and {b.name} can come within {gaps_m[worst]:.1f} m of each other from "
                 f"{from_s[worst]:.0f} s; the separation is {least_m:g} m."
             )
-    pads = {(s.drone, *site.frame.xy(s.path[end])) for s, _ in flights for end in (0, -1)}
+    pads = {(s.drone, tuple(site.frame.xy(s.path[end]))) for s, _ in flights for end in (0, -1)}
     crowded = {
-        (one_pad[0], other_pad[0])
-        for one_pad, other_pad in itertools.combinations(sorted(pads), 2)
-        if one_pad[0] != other_pad[0] and math.dist(one_pad[1:], other_pad[1:]) < least_m - SLACK_M
+        (name, other_name)
+        for (name, pad), (other_name, other_pad) in itertools.combinations(sorted(pads), 2)
+        if name != other_name and math.dist(pad, other_pad) < least_m - SLACK_M
     }
     for names in sorted(crowded):
         yield f"The pads of {' and '.join(names)} are less than {least_m:g} m apart."

@@ -24,7 +24,8 @@ def christofides(xy: Floats, lengths_m: Lengths) -> list[int]:
 
 def tour_from(start: Floats, xy: Floats, lengths_m: Lengths) -> Ints:
     """The order in which to visit the points on a round trip from `start`."""
-    return np.array(christofides(np.vstack([start, xy]), lengths_m)[1:], dtype=int) - 1
+    tour = christofides(np.vstack([start, xy]), lengths_m)
+    return np.array([point - 1 for point in tour[1:]], dtype=int)
 
 
 def _even_parts(xy: Floats, points: Ints) -> list[Ints]:

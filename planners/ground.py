@@ -76,7 +76,7 @@ class Ground:
         if self._west_deg is not None:  # a grid may run past 180 degrees
             x = (x - self._west_deg) % 360 + self._west_deg
         a, b, c, d, e, f = self._to_cell[:6]
-        return np.column_stack([a * x + b * y + c, d * x + e * y + f]) - 0.5
+        return np.column_stack([a * x + b * y + c - 0.5, d * x + e * y + f - 0.5])
 
     def _open(self) -> Any:
         import rasterio

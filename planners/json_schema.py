@@ -18,7 +18,7 @@ def json_schemas() -> dict[str, dict[str, Any]]:
     """By file name. They cannot say that ids are unique or that references hold."""
     schemas = {}
     for name, kind in ("scenario", Scenario), ("plan", Plan):
-        schema = {
+        schema: dict[str, Any] = {
             "$schema": "https://json-schema.org/draft/2020-12/schema"
         } | kind.model_json_schema()
         schema["required"] = ["format", "version", *schema["required"]]

@@ -92,11 +92,12 @@ def by_cable(until, message=None):
         while True:
             assert time.monotonic() < deadline_s
             for _, data in cable.read(wait_readable([cable], 0.01), time.monotonic()):
-                if message:
-                    cable.write(codec.encode(message))
-                    message = None
-                elif any(map(until, codec.decode(data))):
+                heard = codec.decode(data)
+                if any(map(until, heard)):
                     return
+                # Again and again, since a copter that is booting drops what it is sent.
+                if message and any(m.get_type() == "HEARTBEAT" for m in heard):
+                    cable.write(codec.encode(message))
 
 
 def flip_mode_switch(mode):

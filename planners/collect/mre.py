@@ -12,6 +12,6 @@ from planners.work import Work
 
 def max_reward_per_energy(work: Work, search: Search) -> Solution:
     def score(sensors: Ints, extra_wh: Floats) -> Floats:
-        return work.values[sensors] / np.maximum(extra_wh, 1e-9)
+        return np.asarray(work.values[sensors] / np.maximum(extra_wh, 1e-9))
 
     return Solution("mre", drone_by_drone(work, search, score))

@@ -40,7 +40,7 @@ class Prices:
     def update(self, best: Entry, hurry: bool) -> None:
         routes, tours, flyers = self._world.routes, best.tours, self._work.problem.flyers
         served = [visit for tour in tours.values() for visit in tour.visits]
-        valued = max(np.count_nonzero(self._values[served] > TIE_SHARE), 1)
+        valued = max(int(np.count_nonzero(self._values[served] > TIE_SHARE)), 1)
         value = max(self._values[served].sum(), 1.0)
         spent_wh = sum(
             tour.energy_wh - flyers[r % self._width].fixed_wh for r, tour in tours.items()

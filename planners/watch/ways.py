@@ -61,7 +61,7 @@ def pace(fleet: Fleet, craft: Craft) -> tuple[float, float, float]:
 
 
 def distances_m(fleet: Fleet, posts: Floats, caution: float) -> Floats:
-    apart_m = scipy.spatial.distance.cdist(posts, posts)
+    apart_m: Floats = scipy.spatial.distance.cdist(posts, posts)
     if np.isinf(caution):
         return np.full_like(apart_m, np.inf)
     router = Router(fleet.closed_to_all())

@@ -42,7 +42,8 @@ class Viewport:
     def to_screen(self, world: Floats) -> Floats:
         """Each point at its copy nearest the centre, so that the date line is no edge."""
         offsets = np.column_stack([(world[:, 0] - self.x + 0.5) % 1 - 0.5, world[:, 1] - self.y])
-        return offsets * self.world_px + np.array([self.width_px, self.height_px]) / 2
+        middle_px: Floats = np.array([self.width_px / 2, self.height_px / 2])
+        return offsets * self.world_px + middle_px
 
     def lat_lon(self, x_px: float, y_px: float) -> tuple[float, float]:
         x = self.x + (x_px - self.width_px / 2) / self.world_px
