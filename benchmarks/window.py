@@ -37,14 +37,17 @@ Row = tuple[str, str]
 # `sortie gui`, up to the moment at which its first screen has been painted.
 _OPEN = """
 import os, sys
-from PySide6.QtWidgets import QApplication
 def painted():
+    from PySide6.QtWidgets import QApplication
     (window,) = (w for w in QApplication.topLevelWidgets() if w.isVisible())
     while not window.windowHandle().isExposed():
         QApplication.processEvents()
     window.repaint()
     os._exit(0)
-QApplication.exec = painted
+def on_event(event, details):  # Qt is left to be imported when the command does it
+    if event == "import" and details[0] == "gcs.ui.main_window":
+        sys.modules["PySide6.QtWidgets"].QApplication.exec = painted
+sys.addaudithook(on_event)
 from gcs.cli import main
 sys.argv = ["sortie", "gui", "--offline"]
 main()

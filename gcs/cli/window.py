@@ -43,6 +43,8 @@ def gui(
 
     with ThreadPoolExecutor(1) as beside:  # the display is tried while the planners are imported
         probe = beside.submit(why_no_window)
+        # Once Qt is in, it reads the source of each module that is imported, so these go first.
+        import gcs.errands  # noqa: F401
         from planners.storage import load
 
         document = load(file) if file else None

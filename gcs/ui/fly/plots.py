@@ -44,7 +44,8 @@ class FlightPlots(Chart):
     def add(self, status: Status) -> None:
         if not self.series:
             self._start(status)
-            self.draw()
+            # The curves come later: the first status is already a long wait, with map and cards.
+            self._redraw_s = time.monotonic() + REDRAW_S
         # One clock for all: vehicles boot at different times, and again with each battery.
         boot_s = {d.id: d.fix.boot_s for d in status.drones if d.fix and d.connected}
         steps_s = [
@@ -56,7 +57,7 @@ class FlightPlots(Chart):
             self._sample(status)
         if time.monotonic() >= self._redraw_s:
             self._redraw_s = time.monotonic() + REDRAW_S
-            self._feed()
+            self._feed() if self._curves else self.draw()
 
     def show_recording(self, recording: Recording) -> None:
         self.clear()
