@@ -33,7 +33,8 @@ from planners import Plan
 
 DRAG_PX, KEY_PAN_PX = 4, 80
 RAIL_PX, BAR_PX = 56, 28  # a fit keeps clear of the controls that float over the map
-SLOW_S, SETTLE_MS = 0.02, 150
+# A picture that takes longer would not leave room in a frame for a fleet, so a pan slides it.
+SLOW_S, SETTLE_MS = 0.012, 150
 EMPTY_HINT = "Find your site: scroll to zoom, or type its coordinates at the top right."
 LEFT, SHIFT = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier
 _ARROWS = {
