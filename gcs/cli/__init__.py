@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import sys
 
 import typer
@@ -41,6 +43,7 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    atexit.register(gc.freeze)  # or leaving walks every object of Numba and SciPy, several times
     try:
         app(prog_name="sortie")
     except Exception as error:

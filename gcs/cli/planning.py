@@ -1,5 +1,6 @@
 """`sortie plan` and `sortie check`."""
 
+import gc
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -19,6 +20,8 @@ from gcs.cli.output import (
 
 if TYPE_CHECKING:
     from planners import Plan
+
+COLLECT_EVERY_OBJECTS = 100_000  # what the imports make stays, so walking it often is wasted
 
 
 class Solver(StrEnum):
@@ -62,6 +65,7 @@ def plan(
     ] = None,
 ) -> None:
     """Plan a scenario, check the plan and save it. Ctrl-C keeps the best plan so far."""
+    gc.set_threshold(COLLECT_EVERY_OBJECTS)
     import planners
 
     require_writable(output, scenario)
