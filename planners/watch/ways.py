@@ -12,8 +12,9 @@ from planners.router import Router
 from planners.watch.fleet import SPARE_SHARE, Craft, Fleet
 
 ROUNDING_S = 1.0 + SETTLE_S  # holds are whole seconds, and each begins by settling
-CORNERS_M = 60.0  # what slowing for the corners of a detour is taken to cost
+CORNER_M, FURTHER_CORNER_S = 60.0, 3.0  # what slowing on a detour is taken to cost
 LONG_M = 10_000.0  # a move that reaches full speed
+RAMP_SAMPLES = 200
 
 
 def transit_costs(fleet: Fleet, craft: Craft, posts: Floats) -> Floats:
@@ -56,7 +57,10 @@ def pace(fleet: Fleet, craft: Craft) -> tuple[float, float, float]:
     extra_j = (far.energy_wh - near.energy_wh) * 3600 / LONG_M - pace_s * model.hover_w
     if fleet.stack is None:
         return pace_s.max(), extra_j.max(), 0.0
-    ramp_s = (2 * near.time_s - far.time_s).max()
+    # A move that only just reaches full speed loses a little more than a long one.
+    shares = np.geomspace(1 / LONG_M, 1, RAMP_SAMPLES)
+    times_s = model.moves((shares[:, None, None] * deltas).reshape(-1, 3)).time_s
+    ramp_s = (times_s.reshape(len(shares), -1) - LONG_M * np.outer(shares, pace_s)).max()
     return pace_s.max(), max(extra_j.max(), 0), ramp_s + fleet.overlap_s + ROUNDING_S
 
 
@@ -69,17 +73,20 @@ def distances_m(fleet: Fleet, posts: Floats, caution: float) -> Floats:
         one, two = np.triu_indices(len(posts), 1)
         blocked = router.blocked(posts[one], posts[two])
         one, two = one[blocked], two[blocked]
-        detours_m = _by_corners_m(router, posts, one, two) + CORNERS_M * (fleet.stack is not None)
+        detours_m, further = _by_corners(router, posts, one, two)
+        if fleet.stack is not None:
+            speed_mps = max(drone.cruise_mps for drone in fleet.drones)
+            detours_m += CORNER_M + further * FURTHER_CORNER_S * speed_mps
         apart_m[one, two] = apart_m[two, one] = detours_m
     if fleet.problem.site.ground:
         slope = max(drone.cruise_mps / drone.descent_mps for drone in fleet.drones)
         ground_m = fleet.problem.site.ground_m(posts)
-        apart_m += np.abs(ground_m[:, None] - ground_m) * slope + CORNERS_M
+        apart_m += np.abs(ground_m[:, None] - ground_m) * slope + CORNER_M
     return np.asarray(apart_m * caution * (1 + 1e-6))
 
 
-def _by_corners_m(router: Router, posts: Floats, one: Ints, two: Ints) -> Floats:
-    """The lengths of many detours at once."""
+def _by_corners(router: Router, posts: Floats, one: Ints, two: Ints) -> tuple[Floats, Ints]:
+    """Many detours at once: their lengths, and how many corners follow the first."""
     corners = router.corners
     hidden = router.blocked(
         np.repeat(posts, len(corners), axis=0), np.tile(corners, (len(posts), 1))
@@ -87,8 +94,15 @@ def _by_corners_m(router: Router, posts: Floats, one: Ints, two: Ints) -> Floats
     sight_m = np.where(
         hidden.reshape(len(posts), -1), np.inf, scipy.spatial.distance.cdist(posts, corners)
     )
-    via_m = np.array([(row[:, None] + router.between_m).min(axis=0) for row in sight_m])
-    lengths_m = np.full(len(one), np.inf)
+    first = np.array([(row[:, None] + router.between_m).argmin(axis=0) for row in sight_m])
+    via_m = np.take_along_axis(sight_m, first, 1) + router.between_m[first, np.arange(len(corners))]
+    lengths_m, last = np.full(len(one), np.inf), np.zeros(len(one), dtype=int)
     for corner in range(len(corners)):
-        np.minimum(lengths_m, via_m[one, corner] + sight_m[two, corner], out=lengths_m)
-    return lengths_m
+        by_corner_m = via_m[one, corner] + sight_m[two, corner]
+        last[by_corner_m < lengths_m] = corner
+        np.minimum(lengths_m, by_corner_m, out=lengths_m)
+    start, further = first[one, last], np.zeros(len(one), dtype=int)
+    while (on_the_way := router.previous[start, last] >= 0).any():
+        further += on_the_way
+        last = np.where(on_the_way, router.previous[start, last], last)
+    return lengths_m, further
