@@ -60,5 +60,5 @@ def _cached(function: Function, **options: Any) -> Function:
 
 @cache
 def _fingerprint(folder: Path) -> str:
-    files = [Path(__file__), *sorted(folder.glob("*.py"))]
+    files = [Path(__file__), Path(__file__).with_name("chance.py"), *sorted(folder.glob("*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:8]

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 
+from planners.chance import chance
 from planners.compiling import entry, inlined, spliced
-from planners.engine.arrays import GAPS, SEEDS, TOUCHED, UNSERVED, World, chance
+from planners.engine.arrays import GAPS, SEEDS, TOUCHED, UNSERVED, World
 from planners.engine.polish import slide, two_opt
 from planners.engine.recreate import insert, insert_waiting, order_waiting, trim
 from planners.engine.reference import by_reference

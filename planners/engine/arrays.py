@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planners.compiling import inlined
-
 Table = Any  # a NumPy array of records, whose fields kernels read as attributes
 
 UNSERVED, FROZEN = -1, -2
@@ -103,16 +101,3 @@ def blank_world() -> World:
 # Rows of `World.lists`.
 TOUCHED, GAPS, SEEDS, ONE_PIECE, OTHER_PIECE = range(5)
 LISTS = 5
-
-
-@inlined
-def chance(world: World) -> float:
-    """Uniform from 0 to 1, by a 64-bit linear congruential generator."""
-    run = world.run[0]
-    run.chance = run.chance * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(run.chance >> np.uint64(11)) * 2.0**-53
-
-
-@inlined
-def below(world: World, count: int) -> int:
-    return int(chance(world) * count)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 
+from planners.chance import chance
 from planners.compiling import inlined, kernel, spliced
-from planners.engine.arrays import BY_HEADING, GAPS, UNSERVED, World, chance
+from planners.engine.arrays import BY_HEADING, GAPS, UNSERVED, World
 from planners.engine.costs import distance, leg_wh, straight_wh
 from planners.engine.polish import hover_point, slide_around
 from planners.engine.ruin import close_gap, wait

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from planners.chance import below, chance
 from planners.compiling import inlined, kernel, spliced
 from planners.engine.arrays import (
     GAPS,
@@ -10,8 +11,6 @@ from planners.engine.arrays import (
     SEEDS,
     UNSERVED,
     World,
-    below,
-    chance,
 )
 from planners.engine.polish import slide_around
 from planners.engine.tours import put_after, recost_gap, reverse, take_out

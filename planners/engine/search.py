@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import os
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -19,7 +18,7 @@ from planners.engine.encode import encode, worker_copy
 from planners.engine.ledger import LINKS, Ledger
 from planners.engine.prices import Prices
 from planners.errors import Cancelled
-from planners.problem import Route, Search
+from planners.problem import Route, Search, usable_cores
 from planners.reasons import impossible
 from planners.work import Work
 
@@ -54,14 +53,10 @@ def run_search(
     if not (work.radii_m >= 0).any():
         return []
     world = encode(work)
-    workers = REPEATABLE_WORKERS if search.iterations else _cores()
+    workers = REPEATABLE_WORKERS if search.iterations else usable_cores()
     with ThreadPoolExecutor(workers, "search") as pool:
         run = _Run(work, world, search, pool, workers, early, first_complete)
         return run.search(rival)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Run:

@@ -11,9 +11,10 @@ import math
 
 import numpy as np
 
+from planners.chance import below, chance
 from planners.compiling import entry, inlined, kernel
 from planners.survey.charging import floor_s, link_chargers, place_stops
-from planners.survey.memory import Memory, below, chance
+from planners.survey.memory import Memory
 from planners.survey.moves import propose
 
 STATION_MOVES = 0.03

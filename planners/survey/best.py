@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from planners.problem import Search
+from planners.problem import Search, usable_cores
 from planners.survey import reach
 from planners.survey.annealer import Annealer, Draft, load_kernels
 from planners.survey.drafts import dealt, refitted
@@ -37,8 +36,7 @@ def best(
 ) -> Outcome:
     """`warm` is an order of rows for each drone to start from; it may leave rows out."""
     load_kernels(search)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with ThreadPoolExecutor(cores or 1, "survey") as pool:
+    with ThreadPoolExecutor(usable_cores(), "survey") as pool:
         return Outcome(shortlist(_Run(net, search, pool).search(improved, warm)))
 
 

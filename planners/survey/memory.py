@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.compiling import inlined
 from planners.engine.arrays import Table
 
 MOST_LABELS = 64
@@ -55,16 +54,3 @@ class Memory(NamedTuple):
     best_orders: Table
     best_sizes: Table
     best_chargers: Table
-
-
-@inlined
-def chance(memory: Memory) -> float:
-    """Uniform from 0 to 1, by a 64-bit linear congruential generator."""
-    run = memory.run[0]
-    run.chance = run.chance * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(run.chance >> np.uint64(11)) * 2.0**-53
-
-
-@inlined
-def below(memory: Memory, count: int) -> int:
-    return int(chance(memory) * count)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from planners.chance import below, chance
 from planners.compiling import inlined, kernel
-from planners.survey.memory import Memory, below, chance
+from planners.survey.memory import Memory
 
 FROM_LONGEST, ANYWHERE = 0.25, 0.25
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planners.plans import Sortie
-from planners.problem import Search
+from planners.problem import Search, usable_cores
 from planners.watch.relay import Relay
 from planners.watch.world import Stage
 
@@ -33,7 +32,7 @@ class Race:
     ) -> None:
         self.search, self._on_better = search, on_better
         # A count of steps must give the same plan on every machine.
-        self.workers = 1 if search.iterations else min(os.cpu_count() or 1, MOST_WORKERS)
+        self.workers = 1 if search.iterations else min(usable_cores(), MOST_WORKERS)
         self.rng = np.random.default_rng(search.seed % 2**63)
         self._steps, self._told = 0, WORST
 
