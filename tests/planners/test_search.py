@@ -51,7 +51,7 @@ def test_best_finds_the_optimum_of_small_days(seed, physics):
 def test_a_seed_and_an_iteration_count_repeat_exactly_on_any_number_of_cores(monkeypatch, count):
     day = busy_day(count, physics="ideal")
     first = planners.plan(day, seed=3, **QUICK)
-    monkeypatch.setattr(engine, "_cores", lambda: 7)
+    monkeypatch.setattr(engine, "usable_cores", lambda: 7)
     assert planners.plan(day, seed=3, time_limit=1e-3, **QUICK) == first
     assert planners.plan(day, seed=4, **QUICK).sorties != first.sorties
 
