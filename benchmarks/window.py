@@ -26,7 +26,7 @@ from tables import table
 from gcs.background.operations import Draft
 from gcs.station.connection import Connection
 from gcs.ui import open_window
-from gcs.ui.map.sources import GRID
+from gcs.ui.map.tiles.sources import GRID
 from gcs.ui.state.jobs import example
 from gcs.ui.window.main_window import MainWindow
 from planners import Scenario, load_scenario

@@ -22,8 +22,8 @@ from PySide6.QtCore import QEventLoop, QTimer
 
 from gcs.folders import demo_scenario
 from gcs.ui import open_window
-from gcs.ui.map.scene import world_of
-from gcs.ui.map.sources import GRID
+from gcs.ui.map.drawing.scene import world_of
+from gcs.ui.map.tiles.sources import GRID
 from gcs.ui.state.jobs import JOBS, example
 from gcs.ui.widgets import theme
 from gcs.ui.window.header import PLAN, SET_UP

@@ -2,8 +2,6 @@
 
 from mavlink_bridge.autopilots import Mode, Settings
 from mavlink_bridge.autopilots.settings import Change
-from mavlink_bridge.camera import Picture
-from mavlink_bridge.codec import signing_key
 from mavlink_bridge.errors import BridgeError, Interrupted, LinkError, NoAnswer, Refused
 from mavlink_bridge.fleet import Fleet
 from mavlink_bridge.items import (
@@ -18,9 +16,11 @@ from mavlink_bridge.items import (
     trigger_every,
     waypoint,
 )
-from mavlink_bridge.tasks import Task
+from mavlink_bridge.links.codec import signing_key
+from mavlink_bridge.links.transports import serial_ports
+from mavlink_bridge.protocol.tasks import Task
 from mavlink_bridge.telemetry import Fix
-from mavlink_bridge.transports import serial_ports
+from mavlink_bridge.telemetry.camera import Picture
 from mavlink_bridge.vehicle import Vehicle
 
 __all__ = [

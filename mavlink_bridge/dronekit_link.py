@@ -14,8 +14,8 @@ from typing import Any
 from mavlink_bridge.autopilots import is_autopilot
 from mavlink_bridge.dialect import Message
 from mavlink_bridge.errors import BridgeError, NoAnswer
-from mavlink_bridge.exchanges import PATIENCE_S
 from mavlink_bridge.items import MissionItem
+from mavlink_bridge.protocol.exchanges import PATIENCE_S
 from mavlink_bridge.vehicle import Vehicle
 
 

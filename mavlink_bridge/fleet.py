@@ -12,15 +12,15 @@ from pathlib import Path
 from typing import Self, TypeVar
 
 from mavlink_bridge.autopilots import is_autopilot
-from mavlink_bridge.codec import Codec
 from mavlink_bridge.dialect import STATION_COMPID, STATION_SYSID, Message, mav
 from mavlink_bridge.errors import LinkError, NoAnswer
-from mavlink_bridge.routes import LinkQuality, Routes
-from mavlink_bridge.streams import request
-from mavlink_bridge.tasks import Task
-from mavlink_bridge.tlog import TlogWriter
-from mavlink_bridge.traffic import Aircraft, Traffic
-from mavlink_bridge.transports import Transport, open_transport, wait_readable
+from mavlink_bridge.links.codec import Codec
+from mavlink_bridge.links.routes import LinkQuality, Routes
+from mavlink_bridge.links.tlog import TlogWriter
+from mavlink_bridge.links.transports import Transport, open_transport, wait_readable
+from mavlink_bridge.protocol.streams import request
+from mavlink_bridge.protocol.tasks import Task
+from mavlink_bridge.telemetry.traffic import Aircraft, Traffic
 from mavlink_bridge.vehicle import Vehicle
 
 T = TypeVar("T")

@@ -9,8 +9,8 @@ from pathlib import Path
 from mavlink_bridge.autopilots import Autopilot, Mode, autopilot_for, is_autopilot
 from mavlink_bridge.dialect import Message, mav
 from mavlink_bridge.items import MISSION, MissionItem
+from mavlink_bridge.links.tlog import read_tlog
 from mavlink_bridge.telemetry import Fix
-from mavlink_bridge.tlog import read_tlog
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,16 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from mavlink_bridge import parameters
 from mavlink_bridge.autopilots import MULTIROTORS, Autopilot, Mode, Settings, autopilot_for
 from mavlink_bridge.autopilots.settings import Change
 from mavlink_bridge.dialect import Message, mav, printable, spoken
 from mavlink_bridge.errors import BridgeError, HomeLocked, Interrupted, NoAnswer, Refused
-from mavlink_bridge.exchanges import PATIENCE_S, Command, Pace, Repeat, Wait
 from mavlink_bridge.items import FENCE, MISSION, MissionItem
-from mavlink_bridge.lists import Lists
-from mavlink_bridge.streams import Streams, request
-from mavlink_bridge.tasks import Procedure, Task, perform
+from mavlink_bridge.protocol import parameters
+from mavlink_bridge.protocol.exchanges import PATIENCE_S, Command, Pace, Repeat, Wait
+from mavlink_bridge.protocol.lists import Lists
+from mavlink_bridge.protocol.streams import Streams, request
+from mavlink_bridge.protocol.tasks import Procedure, Task, perform
 from mavlink_bridge.telemetry import LINK_LOST_S, Telemetry
 
 T = TypeVar("T")

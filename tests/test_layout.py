@@ -16,7 +16,7 @@ PLANTED = {
     "gcs/missions/items.py": "import pymavlink",
     "gcs/flight/status.py": "import mavlink_bridge.sim",
     "planners/model/drone.py": "import planners.site.frame",
-    "gcs/wording.py": "import gcs.flight.report",
+    "gcs/wording.py": "import gcs.flight.history.report",
     "planners/checker/flyability.py": "import planners.site.routing",
     "planners/inspect/paper/sweep.py": "import planners.inspect.best",
     "gcs/formats/write/plan_tables.py": "import gcs.formats.read.numbers",

@@ -17,12 +17,12 @@ import mavlink_bridge as bridge
 from gcs.flight import Order, Phase
 from gcs.station import bench
 from mavlink_bridge import Fleet, Refused
-from mavlink_bridge.codec import Codec
 from mavlink_bridge.dialect import mav
 from mavlink_bridge.items import RALLY
+from mavlink_bridge.links.codec import Codec
+from mavlink_bridge.links.transports import open_transport, wait_readable
 from mavlink_bridge.recorded import recorded_flights
 from mavlink_bridge.sim import CopterSpec, Simulator
-from mavlink_bridge.transports import open_transport, wait_readable
 from tests.gcs.field import WALL, Field, two_drone_plan
 from tests.gcs.flight.test_director import ARM, SET_MODE, track
 from tests.helpers import drone, planned

@@ -9,8 +9,8 @@ import shapely
 import planners
 from gcs.flight import Order, Phase
 from mavlink_bridge.dialect import mav
+from mavlink_bridge.protocol.streams import request
 from mavlink_bridge.recorded import recorded_flights
-from mavlink_bridge.streams import request
 from planners.flight.pictures import picture_count
 from planners.model.imaging import trigger_m
 from tests import test_sitl

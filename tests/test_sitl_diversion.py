@@ -8,7 +8,7 @@ import shapely
 
 from gcs.flight import Phase
 from mavlink_bridge.dialect import mav
-from mavlink_bridge.tlog import read_tlog
+from mavlink_bridge.links.tlog import read_tlog
 from planners import inspect
 from planners.search.problem import Problem, Route, Solution
 from planners.visiting import assemble

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gcs.flight import Order, Phase
-from gcs.flight.pace import Pace
+from gcs.flight.airborne.pace import Pace
 from mavlink_bridge.recorded import recorded_flights
 from planners.model.tracks import place_at
 from tests import test_sitl

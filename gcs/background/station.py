@@ -15,7 +15,7 @@ from gcs.station.connection import Connection, open_links
 from gcs.station.roll_call import Heard
 from gcs.station.station import Flight, Station
 from mavlink_bridge import BridgeError, Change, Interrupted, Task
-from mavlink_bridge.traffic import Aircraft
+from mavlink_bridge.telemetry.traffic import Aircraft
 from planners import InputError, Plan, PlanningError, Scenario
 
 T = TypeVar("T")

@@ -237,7 +237,7 @@ def replan(
     """Plan what the plan's last flight left undone or without pictures, with the drones left."""
     import planners
     from gcs.flight import Journal
-    from gcs.flight.journal import find_flight
+    from gcs.flight.history.journal import find_flight
     from gcs.flight.replanning import replanning_job
     from gcs.folders import flights_folder
     from planners.inspect.tiles import with_tiles

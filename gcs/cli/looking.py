@@ -7,7 +7,7 @@ from typing import Any
 
 from gcs.cli.output import say
 from gcs.flight import Director, Look, Offer, Status
-from gcs.flight.marks import find_mark
+from gcs.flight.history.marks import find_mark
 from gcs.formats.read.places import place_of
 from gcs.units.quantities import split_unit
 from gcs.units.sentences import in_units

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from gcs.cli.output import say
 from gcs.flight import Director, Status
-from gcs.flight.marks import MarkState, find_mark
+from gcs.flight.history.marks import MarkState, find_mark
 from gcs.formats.read.places import place_of
 from planners import InputError, Position
 

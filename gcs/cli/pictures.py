@@ -71,7 +71,7 @@ def geotag(
 
 def _flight_folder(flight: Path) -> Path:
     import planners
-    from gcs.flight.journal import JOURNAL_NAME, find_flight
+    from gcs.flight.history.journal import JOURNAL_NAME, find_flight
     from gcs.folders import flights_folder
 
     if flight.is_dir() or (flight.parent / JOURNAL_NAME).is_file():

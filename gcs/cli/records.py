@@ -50,7 +50,7 @@ def record(
 
 def _folder(flight: Path) -> Path:
     import planners
-    from gcs.flight.journal import JOURNAL_NAME
+    from gcs.flight.history.journal import JOURNAL_NAME
     from gcs.records.record import last_flight
 
     if flight.is_dir():
@@ -68,8 +68,8 @@ def _folder(flight: Path) -> Path:
 
 def _painter(map_file: Path | None) -> "Painter | None":
     try:
-        from gcs.ui.map.backdrop import backdrop, usual_source
-        from gcs.ui.map.sources import Source
+        from gcs.ui.map.tiles.backdrop import backdrop, usual_source
+        from gcs.ui.map.tiles.sources import Source
     except ImportError as error:  # a computer without a desktop may lack Qt's libraries
         warn(f"The page has no map behind it: {error}")
         return None

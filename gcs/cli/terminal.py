@@ -18,7 +18,7 @@ from gcs.cli import following, looking, marking
 from gcs.cli.output import interruption, say, warn
 from gcs.flight import Director, DroneStatus, Event, Journal, Level, Order, Phase, Report, Status
 from gcs.flight.following.sources import Source
-from gcs.flight.report import flight_headline
+from gcs.flight.history.report import flight_headline
 from gcs.flight.status import LaunchRequest
 from gcs.flight.wording import last_place_words, link_words, outlook_words
 from gcs.records.record import FlightRecord, read_record

@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from gcs.flight.history import History
-from gcs.flight.journal import Journal
+from gcs.flight.history.journal import Journal
 from gcs.flight.status import Alarm, Event, LaunchRequest, Level, Outlook, Phase
 from mavlink_bridge import Fix, Fleet, MissionItem, Settings, Task, Vehicle
 from planners import Drone, Scenario

@@ -13,14 +13,14 @@ from gcs.flight.context import Context
 from gcs.flight.diverting.redirect import Redirect
 from gcs.flight.following.following import Following
 from gcs.flight.following.sources import Source
-from gcs.flight.journal import Journal
-from gcs.flight.marks import Mark, MarkState
+from gcs.flight.history.journal import Journal
+from gcs.flight.history.marks import Mark, MarkState
+from gcs.flight.history.report import Report, report_of
 from gcs.flight.offers.desk import OfferDesk
 from gcs.flight.pilot import Pilot
 from gcs.flight.progress.sighting import Sighting
 from gcs.flight.relocation import Relocation
 from gcs.flight.replanning import Replanning
-from gcs.flight.report import Report, report_of
 from gcs.flight.status import Event, Level, Order, Phase, Status
 from mavlink_bridge import Fleet
 from planners import InputError, Position, Target

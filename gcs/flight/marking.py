@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from pyproj import Geod
 
 from gcs.flight.context import Context
-from gcs.flight.marks import Mark, MarkState
+from gcs.flight.history.marks import Mark, MarkState
 from gcs.flight.status import Level
 from gcs.units.quantities import distance_text
 from planners.site.frame import Placed

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from gcs.flight.airborne import CALLED_OFF, Airborne
+from gcs.flight.airborne.sortie import CALLED_OFF, Airborne
 from gcs.flight.battery import Pack, charge_on_the_ground
 from gcs.flight.context import Context, DroneState, Script, Stop
 from gcs.flight.diverting.diverter import Diverter

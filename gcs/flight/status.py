@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 
-from gcs.flight.marks import Mark
-from gcs.flight.shots import Pose
+from gcs.flight.history.marks import Mark
+from gcs.flight.history.shots import Pose
 from mavlink_bridge import Fix
-from mavlink_bridge.routes import LinkQuality
+from mavlink_bridge.links.routes import LinkQuality
 from mavlink_bridge.telemetry import Attitude
-from mavlink_bridge.traffic import Aircraft
+from mavlink_bridge.telemetry.traffic import Aircraft
 from planners import Plan, Position
 from planners.scheduling.rerouting.look import Look
 

@@ -8,7 +8,7 @@ from gcs.flight.status import DroneStatus, Outlook
 from gcs.units.places import place_text
 from gcs.units.quantities import distance_text, length_text, speed_text
 from gcs.wording import clock
-from mavlink_bridge.routes import LinkQuality
+from mavlink_bridge.links.routes import LinkQuality
 from mavlink_bridge.telemetry import LINK_LOST_S
 
 

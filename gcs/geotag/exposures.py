@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from gcs.flight.history import History
-from gcs.flight.journal import JOURNAL_NAME, read_records
-from gcs.flight.shots import Shot, ground_shown
+from gcs.flight.history.journal import JOURNAL_NAME, read_records
+from gcs.flight.history.shots import Shot, ground_shown
 from mavlink_bridge import Picture
 from planners import InputError, Sortie, load_plan
 from planners.flight.pictures import runs

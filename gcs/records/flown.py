@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from gcs.flight.airborne import ROUNDS_WAIT
+from gcs.flight.airborne.sortie import ROUNDS_WAIT
 from gcs.flight.history import History, Launch, Record
-from gcs.flight.trail import Step, next_step
+from gcs.flight.history.trail import Step, next_step
 from mavlink_bridge import Fix
-from mavlink_bridge.tlog import read_tlog
+from mavlink_bridge.links.tlog import read_tlog
 from planners import Sortie
 
 

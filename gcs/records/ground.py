@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from gcs.flight.history import History
-from gcs.flight.shots import ground_shown
+from gcs.flight.history.shots import ground_shown
 from planners import InputError, Position
 from planners.checker.coverage import Track, missed_parts
 from planners.flight.swept import swept_ground

@@ -7,8 +7,8 @@ from datetime import datetime
 from pathlib import Path
 
 from gcs.flight import Mark, Report
-from gcs.flight.journal import JOURNAL_NAME, find_flight, read_records, replay
-from gcs.flight.report import report_of
+from gcs.flight.history.journal import JOURNAL_NAME, find_flight, read_records, replay
+from gcs.flight.history.report import report_of
 from gcs.folders import flights_folder
 from gcs.records.flown import FlownSortie, Logbook, fill_trails, same_route
 from gcs.records.ground import Ground, ground_of

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from gcs.flight import DroneStatus, Event, Level, Mark, Phase, Status
-from gcs.flight.journal import JOURNAL_NAME, read_records
-from gcs.flight.shots import Shot
+from gcs.flight.history.journal import JOURNAL_NAME, read_records
+from gcs.flight.history.shots import Shot
 from mavlink_bridge import Fix, Mode
 from mavlink_bridge.autopilots import Autopilot, autopilot_for, is_autopilot
+from mavlink_bridge.links.tlog import read_tlog
 from mavlink_bridge.telemetry import LINK_LOST_S, Telemetry
-from mavlink_bridge.tlog import read_tlog
 from planners import InputError, Plan, Position, load_plan
 from planners.checker.metrics import served_rounds
 

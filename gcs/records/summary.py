@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from gcs.flight.marks import MarkState
-from gcs.flight.report import flight_headline
-from gcs.flight.sight import Sight
+from gcs.flight.history.marks import MarkState
+from gcs.flight.history.report import flight_headline
+from gcs.flight.history.sight import Sight
 from gcs.records.flown import FlownSortie
 from gcs.records.ground import Ground, Patch
 from gcs.records.record import FlightRecord

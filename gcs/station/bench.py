@@ -14,7 +14,7 @@ from typing import Any
 from gcs.flight.preflight.audit import Finding, Intent, Subject, audit
 from gcs.folders import data_folder
 from mavlink_bridge import BridgeError, Change, Fleet, NoAnswer, Task, Vehicle
-from mavlink_bridge.routes import LinkQuality
+from mavlink_bridge.links.routes import LinkQuality
 from planners import InputError, Plan
 from planners.site.site import Site
 

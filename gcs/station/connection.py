@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gcs.flight import Journal
-from gcs.flight.journal import find_flight
+from gcs.flight.history.journal import find_flight
 from gcs.station.simulation import copter_specs, specs_of
 from mavlink_bridge import Fleet, signing_key
 from mavlink_bridge.sim import RadioSpec, Simulator

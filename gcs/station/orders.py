@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 
 from gcs.flight import Level, Order
-from gcs.flight.permission import INSIST_S
+from gcs.flight.airborne.permission import INSIST_S
 from mavlink_bridge import Fleet, Mode, Task, Vehicle
 
 AIMS = {Order.HOLD: Mode.HOLD, Order.LAND: Mode.LAND, Order.RTL: Mode.RETURN}

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from mavlink_bridge.codec import Codec
 from mavlink_bridge.feeds.report import PositionReport, Unusable, position
+from mavlink_bridge.links.codec import Codec
 
 LEAST_GPS_FIX = 3
 

@@ -7,7 +7,7 @@ import time
 from mavlink_bridge.errors import LinkError
 from mavlink_bridge.feeds.reader import Reader
 from mavlink_bridge.feeds.report import PositionReport, Unusable
-from mavlink_bridge.transports import Udp, open_transport, wait_readable
+from mavlink_bridge.links.transports import Udp, open_transport, wait_readable
 
 FORMS = "udp:[HOST:]PORT, tcp:HOST:PORT, tcpin:[HOST:]PORT or DEVICE,BAUD"
 

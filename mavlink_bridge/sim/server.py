@@ -9,14 +9,20 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Self
 
-from mavlink_bridge.codec import Codec
 from mavlink_bridge.dialect import Message
 from mavlink_bridge.errors import LinkError
+from mavlink_bridge.links.codec import Codec
+from mavlink_bridge.links.transports import (
+    LOOPBACK,
+    TcpServer,
+    Transport,
+    error_words,
+    wait_readable,
+)
 from mavlink_bridge.sim.airframe import STEP_S
 from mavlink_bridge.sim.copter import Copter
 from mavlink_bridge.sim.radio import Radio, RadioSpec
 from mavlink_bridge.sim.spec import CopterSpec
-from mavlink_bridge.transports import LOOPBACK, TcpServer, Transport, error_words, wait_readable
 
 POLL_S = 0.005
 MOST_STEPS_AT_ONCE = 16  # a busy computer slows the flight down rather than the answers

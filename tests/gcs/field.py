@@ -8,8 +8,8 @@ from gcs.flight import Director, Journal
 from gcs.station.simulation import copter_specs
 from mavlink_bridge import Fleet
 from mavlink_bridge.dialect import mav
+from mavlink_bridge.links.tlog import read_tlog
 from mavlink_bridge.sim import RadioSpec, Simulator
-from mavlink_bridge.tlog import read_tlog
 from planners import inspect
 from planners.search.problem import Problem, Route, Solution
 from planners.visiting import assemble

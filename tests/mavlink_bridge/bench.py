@@ -2,7 +2,7 @@
 
 import mavlink_bridge as bridge
 from mavlink_bridge.autopilots import is_autopilot
-from mavlink_bridge.codec import Codec
+from mavlink_bridge.links.codec import Codec
 from mavlink_bridge.sim import CopterSpec, RadioSpec
 from mavlink_bridge.sim.airframe import STEP_S
 from mavlink_bridge.sim.copter import Copter

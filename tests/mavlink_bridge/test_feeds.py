@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mavlink_bridge import LinkError
-from mavlink_bridge.codec import Codec
 from mavlink_bridge.dialect import mav
 from mavlink_bridge.feeds import Feed, PositionReport, Unusable
 from mavlink_bridge.feeds.reader import Reader
+from mavlink_bridge.links.codec import Codec
 
 NOON = 1_700_049_600.0  # 2023-11-15 12:00:00 UTC
 COT = (

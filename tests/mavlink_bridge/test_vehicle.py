@@ -6,10 +6,10 @@ import pytest
 import mavlink_bridge as bridge
 from mavlink_bridge import BridgeError, Interrupted, Mode, NoAnswer, Refused
 from mavlink_bridge.autopilots import ArduCopter
-from mavlink_bridge.codec import Codec
 from mavlink_bridge.dialect import mav
 from mavlink_bridge.errors import HomeLocked
 from mavlink_bridge.items import slow_landing
+from mavlink_bridge.links.codec import Codec
 from mavlink_bridge.recorded import recorded_flights
 from mavlink_bridge.sim.modes import CopterMode
 from mavlink_bridge.telemetry import Telemetry

@@ -14,7 +14,7 @@ from gcs.flight.progress.follower import Follower
 from gcs.flight.status import Alarm, Level, Phase
 from mavlink_bridge import Fix
 from mavlink_bridge.telemetry import METRES_PER_DEGREE
-from mavlink_bridge.traffic import Aircraft
+from mavlink_bridge.telemetry.traffic import Aircraft
 from planners.site.frame import Floats
 
 OFF_ROUTE_M, OFF_LAYER_M = 8.0, 3.0  # the first on top of its corner radius

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from gcs.flight.battery import Pack
 from gcs.flight.status import Alarm, Level
 from mavlink_bridge import Vehicle
-from mavlink_bridge.routes import LinkQuality
+from mavlink_bridge.links.routes import LinkQuality
 from mavlink_bridge.telemetry import LINK_LOST_S
 
 # Each pair is where a warning begins, and an alert.

@@ -13,8 +13,8 @@ import numpy as np
 
 from gcs.flight.context import Context
 from gcs.flight.following.sources import MAP, SIMULATOR, Fault, Ignored, Located
+from gcs.flight.history.whereabouts import REPORT_STANDS_S
 from gcs.flight.status import Alarm, Level, LiveTarget
-from gcs.flight.whereabouts import REPORT_STANDS_S
 from gcs.wording import clock
 from planners import Position, Target
 from planners.watch.live.tracker import Tracker

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from gcs.crew import after_landing, pack_of, sharing_its_pack
-from gcs.flight.clock import PlanClock
 from gcs.flight.context import Context, DroneState
+from gcs.flight.history.clock import PlanClock
 from gcs.flight.preflight.audit.finding import Finding, passed, unknown, warning
 from gcs.flight.status import Level, Phase
 from gcs.wording import clock, listed

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import asdict
 
-from gcs.flight.clock import PlanClock
 from gcs.flight.context import Context, DroneState
+from gcs.flight.history.clock import PlanClock
 from gcs.flight.status import COUNTDOWN_S, Level, Phase
 from planners import Sortie
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from gcs.flight.context import Context, DroneState
 from gcs.flight.history import Launch
+from gcs.flight.history.trail import Post
 from gcs.flight.progress.feedback import Feedback
 from gcs.flight.progress.follower import Follower
 from gcs.flight.progress.tally import Span, Verdict
 from gcs.flight.status import Level
-from gcs.flight.trail import Post
 from planners.flight.mission_size import is_imaging
 
 LEAST_SHARE = 0.02

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from gcs.flight.context import Context
-from gcs.flight.sight import known_until_s, sights
+from gcs.flight.history.sight import known_until_s, sights
 
 
 class Sighting:

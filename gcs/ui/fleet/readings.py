@@ -6,7 +6,7 @@ from datetime import datetime
 
 from gcs.flight import DroneStatus, Level, Phase
 from gcs.flight.wording import gps_words, motion_words, outlook_words
-from gcs.ui.map.motion import STALE_S, staleness
+from gcs.ui.map.drawing.motion import STALE_S, staleness
 from gcs.units.places import place_text
 from gcs.units.quantities import distance_text
 from gcs.units.sentences import for_the_pilot

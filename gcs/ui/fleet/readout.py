@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from gcs.flight import DroneStatus
 from gcs.ui.fleet.readings import is_low, readings
-from gcs.ui.map.canvas import pen
+from gcs.ui.map.drawing.canvas import pen
 from gcs.ui.widgets import theme
 from mavlink_bridge.telemetry import Attitude
 

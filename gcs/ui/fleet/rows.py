@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QWidget
 from gcs.flight import DroneStatus, Phase
 from gcs.ui.fleet.readings import concern, is_low, state_words
 from gcs.ui.fleet.readout import write
-from gcs.ui.map.canvas import pen
-from gcs.ui.map.motion import staleness
+from gcs.ui.map.drawing.canvas import pen
+from gcs.ui.map.drawing.motion import staleness
 from gcs.ui.widgets import theme
 from gcs.units.quantities import length_text
 

@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QWidget
 from gcs.flight import DroneStatus, Event
 from gcs.ui.fleet.card import WIDTH_PX, DroneCard
 from gcs.ui.fleet.rows import ROW_PX, FleetRows
-from gcs.ui.map.motion import colour_of, marker_of
-from gcs.ui.map.scene import world_of
+from gcs.ui.map.drawing.motion import colour_of, marker_of
+from gcs.ui.map.drawing.scene import world_of
 from gcs.ui.map.view import MapView
 from gcs.ui.widgets.basic import column, framed, scrolling
-from mavlink_bridge.traffic import Aircraft
+from mavlink_bridge.telemetry.traffic import Aircraft
 
 EDGE_PX, CREDIT_PX, CLEAR_PX = 8, 24, 35
 LEAST_DOCK_PX = 560  # of the panel; below this the card would leave no room for a launch

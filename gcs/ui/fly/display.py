@@ -18,7 +18,7 @@ from gcs.ui.fly.marks import MarksPage
 from gcs.ui.fly.panel import NOT_FLYING, FlyPanel
 from gcs.ui.fly.plots import CAPTIONS, FlightPlots
 from gcs.ui.fly.record import RecordPage
-from gcs.ui.map.motion import Moment
+from gcs.ui.map.drawing.motion import Moment
 from gcs.ui.map.view import MapView
 from gcs.ui.plan import charts
 from gcs.ui.station.link import StationLink

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 
 from gcs.flight import Journal
-from gcs.flight.marks import Mark, MarkState
+from gcs.flight.history.marks import Mark, MarkState
 from gcs.ui.fly.display import FlightDisplay
 from gcs.ui.map.editor import LEAST_EDIT_ZOOM
 from gcs.ui.state.document import Document

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QLineEdit, QPushButton, QWidget
 
-from gcs.flight.marks import MOST_NOTE_CHARS, Mark, MarkState
+from gcs.flight.history.marks import MOST_NOTE_CHARS, Mark, MarkState
 from gcs.ui.map.view import MapView
 from gcs.ui.widgets.basic import ChoiceBox, button, column, label, row
 from gcs.ui.widgets.tables import Table

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from gcs.flight import Event, Level, Report, Status
-from gcs.flight.report import flight_headline
+from gcs.flight.history.report import flight_headline
 from gcs.records.record import FlightRecord
 from gcs.records.summary import lead, outcome
 from gcs.ui.fleet.readings import needs_a_battery

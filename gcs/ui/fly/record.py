@@ -15,7 +15,7 @@ from gcs.formats.write.exporter import Rendered, write_all
 from gcs.formats.write.record.files import render_record
 from gcs.records.record import FlightRecord, read_record
 from gcs.records.summary import body, origin, outcome
-from gcs.ui.map.backdrop import backdrop
+from gcs.ui.map.tiles.backdrop import backdrop
 from gcs.ui.map.view import MapView
 from gcs.ui.state.workers import Call, follow
 from gcs.ui.widgets import dialogs

@@ -13,7 +13,7 @@ from gcs.background.process import Task
 from gcs.folders import flights_folder
 from gcs.records.recording import Recording
 from gcs.ui.fly.display import FlightDisplay
-from gcs.ui.map.motion import Trails
+from gcs.ui.map.drawing.motion import Trails
 from gcs.ui.state.document import Document
 from gcs.ui.state.preferences import Preferences
 from gcs.ui.state.workers import follow

@@ -11,8 +11,8 @@ from PySide6.QtGui import QAction, QActionGroup, QResizeEvent
 from PySide6.QtWidgets import QDialog, QGridLayout, QLineEdit, QMenu, QToolButton, QWidget
 
 from gcs.formats.read.places import place_of
-from gcs.ui.map import sources
-from gcs.ui.map.sources import SOURCES, Source
+from gcs.ui.map.tiles import sources
+from gcs.ui.map.tiles.sources import SOURCES, Source
 from gcs.ui.map.tools import Tool, offered
 from gcs.ui.map.view import MapView
 from gcs.ui.state.document import Document

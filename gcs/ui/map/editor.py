@@ -10,9 +10,9 @@ import numpy as np
 from pyproj import Geod
 from PySide6.QtCore import QObject, QPointF, QRectF, Signal
 
-from gcs.ui.map.canvas import DASHED, Canvas, pen
-from gcs.ui.map.motion import Moment
-from gcs.ui.map.scene import PAD_PX, PICK_PX, Scene, nearest, world_of
+from gcs.ui.map.drawing.canvas import DASHED, Canvas, pen
+from gcs.ui.map.drawing.motion import Moment
+from gcs.ui.map.drawing.scene import PAD_PX, PICK_PX, Scene, nearest, world_of
 from gcs.ui.map.tools import DRAWN, Tool
 from gcs.ui.map.viewport import Viewport, to_world
 from gcs.ui.state import edits, shape_edits

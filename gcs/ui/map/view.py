@@ -20,18 +20,18 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from gcs.background.operations import Draft
-from gcs.ui.map import pads, painting, site_layers
-from gcs.ui.map.canvas import Canvas
+from gcs.ui.map.drawing import pads, painting, site_layers
+from gcs.ui.map.drawing.canvas import Canvas
+from gcs.ui.map.drawing.live import Live
+from gcs.ui.map.drawing.marks import MarkLayer
+from gcs.ui.map.drawing.motion import Moment, Trails, paint_movers, paint_progress
+from gcs.ui.map.drawing.scene import Route, Scene, world_of
+from gcs.ui.map.drawing.undone import UndoneLayer
+from gcs.ui.map.drawing.ways import WayLayer
 from gcs.ui.map.editor import LEAST_EDIT_ZOOM, Editor
-from gcs.ui.map.live import Live
-from gcs.ui.map.marks import MarkLayer
-from gcs.ui.map.motion import Moment, Trails, paint_movers, paint_progress
-from gcs.ui.map.scene import Route, Scene, world_of
-from gcs.ui.map.tiles import Tiles
+from gcs.ui.map.tiles.loader import Tiles
 from gcs.ui.map.tools import Tool
-from gcs.ui.map.undone import UndoneLayer
 from gcs.ui.map.viewport import Viewport, to_world
-from gcs.ui.map.ways import WayLayer
 from gcs.ui.state.document import Document
 from gcs.ui.widgets import theme
 from gcs.units.sentences import in_units

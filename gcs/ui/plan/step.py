@@ -12,7 +12,7 @@ from gcs.analysis.side_view import SideView
 from gcs.background import operations, site_views
 from gcs.background.operations import Draft
 from gcs.background.process import Task
-from gcs.ui.map.motion import Moment
+from gcs.ui.map.drawing.motion import Moment
 from gcs.ui.map.view import MapView
 from gcs.ui.plan import charts
 from gcs.ui.plan.choices import choices_of

@@ -11,7 +11,7 @@ from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QWidget
 
-from gcs.ui.map.canvas import pen
+from gcs.ui.map.drawing.canvas import pen
 from gcs.ui.setup import pasting
 from gcs.ui.setup.entry_fields import fields_of
 from gcs.ui.setup.values import Field

@@ -16,7 +16,7 @@ from gcs.background.station import Snapshot
 from gcs.flight import DroneStatus
 from gcs.station.connection import Connection
 from gcs.station.roll_call import Heard
-from gcs.ui.map.motion import STALE_S
+from gcs.ui.map.drawing.motion import STALE_S
 from gcs.ui.state.document import Document
 from gcs.ui.state.workers import follow
 from planners import Plan, Position, Scenario

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 import planners
-from gcs.flight.journal import interrupted_flight
+from gcs.flight.history.journal import interrupted_flight
 from gcs.folders import flights_folder
 from gcs.formats.read.sources import SUFFIXES
 from gcs.formats.write.record.files import report_json

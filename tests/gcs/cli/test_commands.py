@@ -10,7 +10,7 @@ import pytest
 import planners
 from gcs.cli.display import explain
 from mavlink_bridge.dialect import mav
-from mavlink_bridge.tlog import read_tlog
+from mavlink_bridge.links.tlog import read_tlog
 from tests.gcs.field import two_drone_plan
 from tests.helpers import SORTIE, drone, scenario_data, sortie, write_json
 

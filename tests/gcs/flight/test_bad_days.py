@@ -59,7 +59,7 @@ def test_a_way_into_another_drone_is_caught(tmp_path, unchecked_ways):
 @pytest.mark.parametrize("silenced", [False, True])
 def test_a_pack_that_runs_out_in_silence_is_caught(tmp_path, monkeypatch, silenced):
     if silenced:
-        monkeypatch.setattr("gcs.flight.monitor.energy_alarms", lambda *_: ())
+        monkeypatch.setattr("gcs.flight.airborne.monitor.energy_alarms", lambda *_: ())
     with scripted(tmp_path, planned([(0, 300)])) as day:
         day.launch("d1")
         body = day.aircraft["d1"].body
@@ -89,7 +89,7 @@ def test_ground_that_is_imaged_from_afar_is_caught(tmp_path):
 
 
 def test_a_watch_that_sees_from_anywhere_is_caught(tmp_path, monkeypatch):
-    monkeypatch.setattr("gcs.flight.sight.sight_spread", lambda *_: 100)
+    monkeypatch.setattr("gcs.flight.history.sight.sight_spread", lambda *_: 100)
     cow = {"track": [at(0, 100) | {"from_s": 60, "to_s": 70}]}
     job = {"kind": "watch", "fov_deg": 80, "altitudes_m": [20]}
     with scripted(

@@ -6,12 +6,13 @@ import sys
 import pytest
 
 from gcs.cli.terminal import fly_in_terminal
-from gcs.flight import Journal, Order, Phase, airborne
+from gcs.flight import Journal, Order, Phase
+from gcs.flight.airborne import sortie as airborne
 from gcs.flight.alarms.link import LinkAlarm
 from gcs.flight.preflight import preparation
 from gcs.station.connection import Connection, open_flight
-from mavlink_bridge import exchanges
 from mavlink_bridge.dialect import mav
+from mavlink_bridge.protocol import exchanges
 from mavlink_bridge.sim.modes import CopterMode
 from planners import InputError
 from planners.model.scenario import Zone

@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtTest import QTest
 
 from gcs.cameras import own_cameras
-from gcs.flight.shots import Pose
-from gcs.ui.map.motion import Moment
+from gcs.flight.history.shots import Pose
+from gcs.ui.map.drawing.motion import Moment
 from gcs.ui.widgets.dialogs import Question
 from tests.gcs.geotag.cards import flown, write_picture
 from tests.helpers import at, box, drone, zone

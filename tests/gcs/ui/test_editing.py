@@ -8,8 +8,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit
 
 from gcs.ui.map.controls import place_of
+from gcs.ui.map.drawing.motion import Labels
 from gcs.ui.map.editor import measured
-from gcs.ui.map.motion import Labels
 from gcs.ui.map.tools import Tool
 from gcs.ui.map.viewport import Viewport, to_world
 from gcs.ui.setup import values

@@ -16,7 +16,7 @@ from gcs.flight.status import LaunchRequest
 from gcs.folders import flights_folder
 from gcs.ui.fly import plots
 from gcs.ui.fly.launch import LaunchBox
-from gcs.ui.map import motion
+from gcs.ui.map.drawing import motion
 from gcs.ui.map.tools import Tool
 from gcs.ui.station.links import LinkRow
 from gcs.ui.widgets import theme

@@ -15,8 +15,8 @@ import planners
 from gcs.cli.terminal import fly_in_terminal
 from gcs.flight import Order
 from gcs.formats.read.importer import Options, import_file
-from gcs.ui.map.sources import Source
-from gcs.ui.map.undone import COLOUR
+from gcs.ui.map.drawing.undone import COLOUR
+from gcs.ui.map.tiles.sources import Source
 from planners import Position
 from tests.gcs.field import field
 from tests.helpers import at, box, drone, projection, scenario, zone

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from gcs.flight.marks import Mark
-from gcs.flight.trail import heard_stretches
+from gcs.flight.history.marks import Mark
+from gcs.flight.history.trail import heard_stretches
 from gcs.formats.write.briefing_figures import MOST_LABELS, WIDTH_PX, Sheet, escaped, svg
 from gcs.formats.write.plan_maps import drone_colour
 from gcs.formats.write.record.shapes import DONE, DOUBTED, LEFT, MARK_COLOURS

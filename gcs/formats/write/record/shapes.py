@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from gcs.flight import MarkState
-from gcs.flight.trail import heard_stretches
+from gcs.flight.history.trail import heard_stretches
 from gcs.formats.write.antimeridian import cut_line, cut_surface, parts_of
 from gcs.formats.write.plan_maps import drone_colour
 from gcs.records.record import FlightRecord

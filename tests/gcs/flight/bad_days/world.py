@@ -13,12 +13,12 @@ from unittest.mock import patch
 from gcs.flight import Director, Journal
 from gcs.station.simulation import copter_specs
 from mavlink_bridge import Fleet
-from mavlink_bridge.codec import Codec
+from mavlink_bridge.links.codec import Codec
+from mavlink_bridge.links.transports import Transport
 from mavlink_bridge.sim import RadioSpec
 from mavlink_bridge.sim.airframe import STEP_S
 from mavlink_bridge.sim.copter import Copter
 from mavlink_bridge.sim.radio import Radio
-from mavlink_bridge.transports import Transport
 from planners.search.problem import Search
 
 TICK_S, LOOK_S = 1.0, 0.5  # of the station, and of whoever watches the truth

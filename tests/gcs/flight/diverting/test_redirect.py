@@ -6,7 +6,7 @@ import shapely
 
 from gcs.flight import Order, Phase
 from gcs.flight.diverting.redirect import Redirect
-from gcs.flight.journal import read_records
+from gcs.flight.history.journal import read_records
 from mavlink_bridge.dialect import mav
 from mavlink_bridge.sim.modes import CopterMode
 from planners import PathPoint

@@ -12,7 +12,7 @@ from planners.search.problem import Problem, Route, Solution
 from planners.site.site import Site
 from planners.visiting import assemble
 from tests.gcs.field import field
-from tests.gcs.flight.test_pace import plan as escort  # noqa: F401
+from tests.gcs.flight.airborne.test_pace import plan as escort  # noqa: F401
 from tests.helpers import at, drone, scenario
 
 

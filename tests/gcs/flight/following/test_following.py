@@ -6,8 +6,8 @@ import shapely
 
 import planners
 from gcs.flight import Order, Phase
-from gcs.flight.control import BUSY
-from gcs.flight.journal import read_records
+from gcs.flight.airborne.control import BUSY
+from gcs.flight.history.journal import read_records
 from mavlink_bridge.sim.modes import CopterMode
 from tests.gcs.flight.following.pasture import FROM_S, WOOD, pasture, watch_plan
 from tests.helpers import xy

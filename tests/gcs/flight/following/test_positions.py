@@ -7,11 +7,11 @@ from dataclasses import replace
 import pytest
 
 from gcs.flight import Journal
-from gcs.flight.clock import PlanClock
 from gcs.flight.context import Context
 from gcs.flight.following.live_start import from_live_places
 from gcs.flight.following.positions import Positions
 from gcs.flight.following.sources import MAP, Feeds, Located
+from gcs.flight.history.clock import PlanClock
 from gcs.station.simulation import copter_specs
 from mavlink_bridge import Fleet
 from mavlink_bridge.feeds import PositionReport

@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from gcs.flight import Look, Order, Phase
-from gcs.flight.journal import read_records
+from gcs.flight.history.journal import read_records
 from gcs.ui.fleet.readings import state_words
 from planners import Position, Target
 from planners.checker.jobs.survey import imaged_legs

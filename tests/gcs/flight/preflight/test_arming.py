@@ -4,8 +4,8 @@ import pytest
 
 from gcs.flight import Order, Phase
 from gcs.flight.preflight import loading, preparation
-from mavlink_bridge import exchanges
 from mavlink_bridge.dialect import mav
+from mavlink_bridge.protocol import exchanges
 from mavlink_bridge.sim.motion import Vector
 from tests.gcs.field import field
 from tests.helpers import planned

@@ -10,9 +10,9 @@ from pyproj import Transformer
 from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QColor, QImage
 
-from gcs.ui.map.backdrop import backdrop
 from gcs.ui.map.controls import ServerDialog
-from gcs.ui.map.sources import Source
+from gcs.ui.map.tiles.backdrop import backdrop
+from gcs.ui.map.tiles.sources import Source
 from gcs.ui.map.view import MapView
 from gcs.ui.map.viewport import to_world
 from gcs.ui.state.document import Document

@@ -1,0 +1,1 @@
+"""All that is drawn over the tiles: the site, the plan and the flight."""

@@ -1,0 +1,1 @@
+"""The map's background: tiles from a server or a file."""

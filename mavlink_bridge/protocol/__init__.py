@@ -1,0 +1,1 @@
+"""MAVLink's requests and answers, as state machines that own no socket and no clock."""
