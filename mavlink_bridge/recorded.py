@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 from mavlink_bridge.autopilots import Autopilot, Mode, autopilot_for, is_autopilot
@@ -32,6 +33,19 @@ class RecordedFlight:
     power: list[PowerSample] = field(default_factory=list)
     volts_before: float | None = None  # at rest, just before it was armed
     volts_after: float | None = None  # and just after it was disarmed
+
+    @property
+    def duration_s(self) -> float:
+        return self.disarmed_s - self.armed_s
+
+    @property
+    def energy_wh(self) -> float:
+        """0 if the vehicle measures no current."""
+        steps = pairwise(self.power)
+        return (
+            sum((a.power_w + b.power_w) / 2 * (b.fix.boot_s - a.fix.boot_s) for a, b in steps)
+            / 3600
+        )
 
 
 class _Recorder:

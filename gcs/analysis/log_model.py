@@ -31,7 +31,7 @@ class LoggedSortie:
         if not flight.on_mission:
             raise Unusable("it left its mission in the air")
         self.flight, self.wind = flight, wind
-        self.duration_s = flight.disarmed_s - flight.armed_s
+        self.duration_s = flight.duration_s
         if self.duration_s <= 0:
             raise Unusable("the vehicle's clock restarted")
         speeds_mps = np.array([fix.speed_mps for fix in flight.fixes])
@@ -43,8 +43,7 @@ class LoggedSortie:
         self._read_mission(flight.items)
         moving = np.flatnonzero(speeds_mps > 1).tolist() or [len(flight.fixes) // 2]
         self.climb, self.descent = flight.fixes[: moving[0]], flight.fixes[moving[-1] :]
-        times_s, powers_w = [s.fix.boot_s for s in flight.power], [s.power_w for s in flight.power]
-        self.energy_wh = float(np.trapezoid(powers_w, times_s)) / 3600
+        self.energy_wh = flight.energy_wh
 
     def predict(self, drone: Drone) -> Timeline:
         drone = drone.replace(speed_mps=min(self.asked_mps, 100.0))

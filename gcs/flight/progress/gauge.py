@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from dataclasses import replace
-from statistics import median
+from statistics import median, median_high
 
 from gcs.flight.battery import Pack
 from gcs.flight.history import Launch
@@ -15,12 +15,15 @@ from planners import Drone
 LEARNING_SHARE = 0.12  # the first part of a pack, in which the count cannot be far out yet
 SAMPLES = 5
 LEVEL_MPS = 0.5
+USUAL_CLIMB_LOAD = 1.1  # as on ArduCopter SITL; a plan allows for more
 
 
 class Gauge:
     def __init__(self, drone: Drone, launch: Launch) -> None:
         self._drone, self._launch = drone.replace(cells=launch.cells or drone.cells), launch
         self._sags_volts: list[float] = []
+        self._climb_sags_volts: list[float] = []
+        self._learning = launch.sag_volts is None
         self._recent_volts: deque[float] = deque(maxlen=SAMPLES)
         self.sag_volts = launch.sag_volts  # of a cell, once it has been learnt
         self.pack: Pack | None = None
@@ -38,24 +41,33 @@ class Gauge:
         else:
             share = telemetry.battery_share - launch.overcount
         if self.pack and volts:
-            level = bool(telemetry.fix and abs(telemetry.fix.climb_mps) < LEVEL_MPS)
-            self._learn_sag(self.pack, volts, share, level)
+            if self._learning and telemetry.fix:
+                self._learn_sag(self.pack, volts, share, telemetry.fix.climb_mps)
             share = self._held_down(self.pack, volts, share)
         self.share = max(share, 0)
         self.lowest_share = min(self.lowest_share, self.share)
         return self.share
 
-    def _learn_sag(self, pack: Pack, volts: float, counted: float, level: bool) -> None:
+    def _learn_sag(self, pack: Pack, volts: float, counted: float, climb_mps: float) -> None:
         """A curve is flat where it matters, so this pack's own sag under load is learnt first."""
-        if not level or self._launch.sag_volts is not None:
-            return
-        # Later on, a count that is too high would pass for more sag than is usual.
+        # Later on, a count that is too high would pass for sag, and less of it is believed.
         early = self._launch.battery_share - counted < LEARNING_SHARE
-        most_volts = pack.chemistry.sag_volts * (1 + early)
-        sag_volts = pack.chemistry.volts(counted) - volts / pack.cells
-        self._sags_volts.append(min(max(sag_volts, 0), most_volts))
+        most_volts = pack.chemistry.sag_volts * (2 if early else 0.5)
+        sag_volts = min(max(pack.chemistry.volts(counted) - volts / pack.cells, 0), most_volts)
+        if early and climb_mps >= LEVEL_MPS and len(self._climb_sags_volts) < SAMPLES:
+            # This stands if its first level flight is not heard.
+            self._climb_sags_volts.append(sag_volts / self._load(climb_mps))
+            self.sag_volts = median_high(self._climb_sags_volts)
+        elif abs(climb_mps) < LEVEL_MPS and (early or self.sag_volts is None):
+            self._sags_volts.append(sag_volts)
         if len(self._sags_volts) == SAMPLES:
-            self.sag_volts = median(self._sags_volts)
+            self.sag_volts, self._learning = median(self._sags_volts), False
+
+    def _load(self, climb_mps: float) -> float:
+        """The power of a climb over that of a hover."""
+        drone = self._drone
+        full = drone.climb_w / drone.hover_w if drone.climb_w else USUAL_CLIMB_LOAD
+        return 1 + max(full - 1, 0) * min(climb_mps / drone.climb_mps, 1)
 
     def _held_down(self, pack: Pack, volts: float, counted: float) -> float:
         """The further the voltage belies the count, the less benefit of the doubt that gets."""

@@ -31,3 +31,20 @@ def test_the_charge_that_is_shown_comes_down_to_the_true_one(tmp_path, killed_af
         body.unseen_wh = 15
         day.wait(8)
         assert day.drone("d1").battery_share == pytest.approx(body.charge, abs=0.03)
+
+
+@pytest.mark.parametrize("sag_volts", [0.06, 0.22])
+def test_a_station_that_heard_only_the_climb_tells_sag_from_fading(
+    tmp_path, monkeypatch, sag_volts
+):
+    monkeypatch.setattr("mavlink_bridge.sim.airframe.HOVER_SAG_VOLTS", sag_volts)
+    with scripted(tmp_path, long_hover()) as day:
+        body = day.aircraft["d1"].body
+        day.launch("d1")
+        day.until(lambda: body.position.up > 12)
+        day.kill_station()
+        day.wait(100)
+        body.unseen_wh = 15
+        day.start_station()
+        day.wait(18)
+        assert day.drone("d1").battery_share == pytest.approx(body.charge, abs=0.05)

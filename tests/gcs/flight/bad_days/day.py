@@ -4,6 +4,7 @@ import random
 import traceback
 from collections import Counter
 from dataclasses import dataclass
+from unittest.mock import patch
 
 from gcs.flight import Level, Look, Order, Phase
 from gcs.records.record import read_record
@@ -40,7 +41,11 @@ class Outcome:
 def live(seed, folder):
     rng, job = random.Random(seed), JOBS[seed % len(JOBS)]
     plan, auto_recall = random_plan(rng, job), rng.random() < 0.3
-    with World(folder, plan, seed, lambda: rng.uniform(0, 4), auto_recall=auto_recall) as world:
+    sag_volts = random.Random(f"sag {seed}").uniform(0.06, 0.2)
+    with (
+        patch("mavlink_bridge.sim.airframe.HOVER_SAG_VOLTS", sag_volts),
+        World(folder, plan, seed, lambda: rng.uniform(0, 4), auto_recall=auto_recall) as world,
+    ):
         day = Day(world, rng)
         try:
             day.run()
