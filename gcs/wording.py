@@ -10,6 +10,7 @@ from planners import Plan, Sortie
 from planners.checker.metrics import served_rounds
 from planners.model.plan import ActionName, Alternative
 from planners.model.schema import counted as counted
+from planners.model.schema import first_few
 
 _NOUNS: dict[ActionName, str] = {
     "inspect": "target",
@@ -66,6 +67,15 @@ def listed(names: Sequence[str], most: int = MOST_NAMED) -> str:
     return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
+def capitalised(text: str) -> str:
+    """`str.capitalize` would lower the names in it."""
+    return text[:1].upper() + text[1:]
+
+
+def sentence(clause: str) -> str:
+    return f"{capitalised(clause)}."
+
+
 def work_of(sortie: Sortie) -> str:
     if any(point.do and point.speed_mps for point in sortie.path):
         return f"escorts {counted(len(set(sortie.targets)), 'target')}"
@@ -111,9 +121,12 @@ def unserved_lines(plan: Plan) -> list[str]:
     names: dict[str, list[str]] = {}
     for entry in plan.left_out:
         names.setdefault(entry.reason, []).append(entry.target)
-    lines = [f"Left out: {', '.join(_few(own))}: {reason}" for reason, own in names.items()]
+    lines = [
+        f"Left out: {', '.join(first_few(own, MOST_LISTED))}: {reason}"
+        for reason, own in names.items()
+    ]
     lines += [f"Left out: {e.share:.1%} of {e.area}: {e.reason}" for e in plan.unseen]
-    return _few(lines)
+    return first_few(lines, MOST_LISTED)
 
 
 def not_imaged(plan: Plan) -> dict[str, float]:
@@ -127,11 +140,6 @@ def not_imaged(plan: Plan) -> dict[str, float]:
 def _imaged(plan: Plan) -> str:
     parts = [f"{share:.1%} of {area}" for area, share in not_imaged(plan).items()]
     return f"image all but {listed(parts, 3)}," if parts else "image everything"
-
-
-def _few(entries: list[str]) -> list[str]:
-    more = len(entries) - MOST_LISTED
-    return entries[:MOST_LISTED] + [f"and {more} more"] * (more > 0)
 
 
 def choice_lines(plan: Plan) -> list[str]:

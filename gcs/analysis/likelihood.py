@@ -12,6 +12,7 @@ from gcs.units.quantities import area_text
 from gcs.wording import clock
 from planners import Plan, Position, Scenario
 from planners.checker.probability import covered
+from planners.model.degrees import wrapped_deg
 from planners.site.frame import Floats
 from planners.site.likelihood import likelihood_map
 from planners.site.likelihood.raster import middle_of
@@ -42,7 +43,7 @@ def heat(scenario: Scenario) -> Heat:
     chances = likelihood_map(scenario if scenario.bases else _with_a_base(scenario))
     frame, ground = chances.density.frame, chances.density.ground
     lats, lons = frame.lat_lon(shapely.get_coordinates(ground)).T
-    lons = (lons - lons[0] + 180) % 360 - 180 + lons[0]
+    lons = wrapped_deg(lons - lons[0]) + lons[0]
     steps = (np.arange(SIDE_PX) + 0.5) / SIDE_PX
     mesh = np.meshgrid(lons.min() + np.ptp(lons) * steps, lats.max() - np.ptp(lats) * steps)
     xy = frame.from_lon_lat(np.column_stack([axis.ravel() for axis in mesh]).tolist())

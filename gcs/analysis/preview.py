@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from mavlink_bridge.telemetry import METRES_PER_DEGREE
 from planners import Plan, Position, Sortie, Target
+from planners.model.degrees import east_north_m, wrapped_deg
 from planners.model.imaging import sight_radius_m
 from planners.model.jobs import WatchJob
 from planners.model.tracks import GLIDE_S, place_at
@@ -36,11 +36,6 @@ class Post:
     target: str
     from_s: float
     to_s: float
-
-
-def east_north_m(start: Position, end: Position) -> tuple[float, float]:
-    east_deg = ((end.lon - start.lon + 180) % 360 - 180) * math.cos(math.radians(start.lat))
-    return east_deg * METRES_PER_DEGREE, (end.lat - start.lat) * METRES_PER_DEGREE
 
 
 def length_m(start: Position, end: Position) -> float:
@@ -145,7 +140,7 @@ class Preview:
         return Marker(
             sortie.drone,
             here.lat + share * (there.lat - here.lat),
-            here.lon + share * ((there.lon - here.lon + 180) % 360 - 180),
+            here.lon + share * wrapped_deg(there.lon - here.lon),
             height_m,
             math.degrees(math.atan2(*east_north_m(here, there))) % 360,
             aloft=sortie.start_s <= time_s < end_s,

@@ -11,7 +11,7 @@ from gcs.flight.context import Context
 from gcs.flight.history.marks import Mark, MarkState
 from gcs.flight.status import Level
 from gcs.units.quantities import distance_text
-from planners.site.frame import Placed
+from planners.model.degrees import Placed
 
 FRESH_S, FAR_M = 3.0, 5000.0
 

@@ -12,6 +12,7 @@ from gcs.flight.history import History
 from gcs.flight.preflight.crate import restart_clock
 from gcs.flight.relocation import in_background
 from gcs.flight.status import WAYS_DOWN, Level, Order, Phase
+from gcs.wording import counted
 from planners import InputError, Plan, PlanningError, Position, Situation, Target, replan
 from planners.site.site import Site
 
@@ -136,7 +137,7 @@ class Replanning:
             restart_clock(context)
         count = len(plan.sorties) - len(flying)
         left = f", {len(plan.left_out)} targets cannot be served" if plan.left_out else ""
-        context.say(None, f"New plan: {count} more sortie{'s' * (count != 1)}{left}.")
+        context.say(None, f"New plan: {counted(count, 'more sortie')}{left}.")
         self._on_adopted()
 
 

@@ -71,7 +71,3 @@ def fact_lines(drone: DroneStatus) -> dict[str, str]:
     if tilt:
         facts["attitude"] = f"roll {round(tilt.roll_deg)}°, pitch {round(tilt.pitch_deg)}°"
     return facts | {"battery": ", ".join(battery), "GPS": gps_words(drone).removeprefix("GPS ")}
-
-
-def sentence(clause: str) -> str:
-    return f"{clause[:1].upper()}{clause[1:]}."

@@ -2,7 +2,6 @@
 
 from mavlink_bridge.telemetry.state import (
     LINK_LOST_S,
-    METRES_PER_DEGREE,
     Attitude,
     Fix,
     Home,
@@ -15,7 +14,6 @@ from mavlink_bridge.telemetry.state import (
 
 __all__ = [
     "LINK_LOST_S",
-    "METRES_PER_DEGREE",
     "Attitude",
     "Fix",
     "Home",

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from planners.detect import sites
 from planners.errors import PlanningError
 from planners.model.scenario import Scenario
+from planners.model.schema import counted
 from planners.scheduling.schedule import OverLimit
 from planners.scheduling.shortage import more_packs, why_impossible
 from planners.search.day import courses_of, in_flying_order
@@ -56,7 +57,7 @@ def too_small(work: Work, scans: Sequence[Route], search: Search) -> PlanningErr
     return PlanningError(
         "The fleet cannot scan every site: "
         f"the best way found scans {made} of {work.required.sum()} "
-        f"in {rounds} round{'s' * (rounds > 1)}.{advice}"
+        f"in {counted(rounds, 'round')}.{advice}"
     )
 
 

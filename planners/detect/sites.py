@@ -7,6 +7,7 @@ import numpy as np
 from planners.errors import InputError, PlanningError
 from planners.model.jobs import DetectJob
 from planners.model.scenario import Scenario
+from planners.model.schema import first_few
 from planners.search.problem import Problem
 from planners.search.unserved import impossible
 from planners.search.visits import Visit, Work
@@ -33,10 +34,9 @@ def work(problem: Problem) -> Work:
         listed = [
             f"{sites[index - len(sites)][1].id}: {reason}" for index, reason in reasons.items()
         ]
-        more = [f"and {len(listed) - 3} more"] * (len(listed) > 3)
         raise PlanningError(
             "Not every site can be scanned, "
-            f"even by a sortie of its own ({'; '.join(listed[:3] + more)}). "
+            f"even by a sortie of its own ({'; '.join(first_few(listed, 3))}). "
             "Remove those sites, or put right what is named."
         )
     return result

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from planners.model.bound import BoundBasis
 from planners.model.crate import Charge, PackNumber
+from planners.model.degrees import DEGREE_M, wrapped_deg
 from planners.model.jobs.survey import Overlap
 from planners.model.scenario import PAD_RANGE_M, Scenario
 from planners.model.schema import (
@@ -23,12 +24,12 @@ from planners.model.schema import (
     Positive,
     Text,
     Whole,
+    first_few,
     require_format,
 )
 from planners.model.shapes import Shape
 
 PLAN_VERSION = 1
-DEGREE_M = 111_195.0
 LANDS_AWAY, MOST_AWAY_NAMED = "LANDS AWAY FROM ITS TAKE-OFF: ", 4
 
 ActionName = Literal["inspect", "scan", "collect", "watch", "survey"]
@@ -105,7 +106,7 @@ class Sortie(Model):
     def lands_away_m(self) -> float:
         """From its take-off to its landing; 0 if both are at one base."""
         a, b = self.path[0], self.path[-1]
-        east = ((b.lon - a.lon + 180) % 360 - 180) * math.cos(math.radians((a.lat + b.lat) / 2))
+        east = wrapped_deg(b.lon - a.lon) * math.cos(math.radians((a.lat + b.lat) / 2))
         away_m = DEGREE_M * math.hypot(east, b.lat - a.lat)
         return away_m if away_m > PAD_RANGE_M else 0.0
 
@@ -138,11 +139,10 @@ def away_warning(sorties: Sequence[Sortie]) -> list[str]:
     away = [sortie for sortie in sorties if sortie.lands_away_m]
     named = [
         f"{s.name}, {s.lands_away_m:.0f} m away at {s.path[-1].lat:.5f}, {s.path[-1].lon:.5f}"
-        for s in away[:MOST_AWAY_NAMED]
+        for s in away
     ]
-    named += [f"and {len(away) - len(named)} more"] * (len(away) > len(named))
     advice = "The ground there must be clear, and somebody has to meet the drone."
-    return [f"{LANDS_AWAY}{'; '.join(named)}. {advice}"] * bool(away)
+    return [f"{LANDS_AWAY}{'; '.join(first_few(named, MOST_AWAY_NAMED))}. {advice}"] * bool(away)
 
 
 class Unserved(Model):

@@ -53,6 +53,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
+def first_few(entries: Sequence[str], most: int) -> list[str]:
+    """The last one says how many more there are, if any."""
+    more = len(entries) - most
+    return [*entries[:most], *[f"and {more} more"] * (more > 0)]
+
+
 class Model(BaseModel):
     """Immutable, finite, and closed to unknown keys."""
 

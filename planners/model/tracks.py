@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from planners.model.degrees import wrapped_deg
 from planners.model.scenario import Target, TrackLeg
 from planners.model.schema import Position
 
@@ -49,7 +50,7 @@ def places_at(target: Target, times_s: ArrayLike) -> tuple[Floats, Floats]:
         inside = (knots_s[0] <= wanted_s) & (wanted_s <= knots_s[-1])
         lats = np.where(inside, np.interp(wanted_s, knots_s, run_lats), lats)
         lons = np.where(inside, np.interp(wanted_s, knots_s, run_lons), lons)
-    return lats, (lons + 180) % 360 - 180
+    return lats, wrapped_deg(lons)
 
 
 def place_at(target: Target, time_s: float) -> Position | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import shapely
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from pyproj import Proj
 from shapely import affinity
 
+from planners.model.degrees import Placed
 from planners.model.schema import Position
 from planners.model.shapes import LineString, Polygon, Shape, Surface, Vertex
 
@@ -23,13 +24,6 @@ Mask = NDArray[np.bool_]
 
 STRAIGHT_DEG = 0.01  # an edge this long strays 2 cm from its chord
 NEAR_DEG = 9.0
-
-
-class Placed(Protocol):
-    @property
-    def lat(self) -> float: ...
-    @property
-    def lon(self) -> float: ...
 
 
 class LocalFrame:
@@ -143,6 +137,12 @@ class LocalFrame:
         middles = (np.minimum.reduceat(lons, firsts) + np.maximum.reduceat(lons, firsts)) / 2
         lons += 360 * np.round((self.origin[0] - middles) / 360)[owners]
         return np.column_stack([lons, degrees[:, 1]])
+
+
+def nearest_shares(offsets: Floats, legs: Floats) -> Floats:
+    """How far along each leg, from 0 to 1, lies the place nearest to an offset from its start."""
+    squares = np.maximum((legs**2).sum(axis=-1), 1e-9)
+    return np.asarray(np.clip((offsets * legs).sum(axis=-1) / squares, 0, 1))
 
 
 def _owners(sizes: Sequence[int]) -> Ints:

@@ -10,10 +10,11 @@ from itertools import count
 import numpy as np
 
 from planners.errors import InputError
+from planners.model.degrees import Placed, east_north_deg
 from planners.model.drone import Drone
 from planners.model.scenario import PAD_RANGE_M, Base, Scenario
 from planners.model.schema import Position, nearest
-from planners.site.frame import Floats, Placed
+from planners.site.frame import Floats
 from planners.site.layers import assign_layers
 from planners.site.layout import LEAST_PAD_SPACING_M, TRACK_ERROR_M
 from planners.site.site import Site
@@ -47,8 +48,7 @@ def offset_words(east_m: float, north_m: float) -> str:
 
 def metres_between(one: Placed, other: Placed) -> float:
     """For places near each other."""
-    east_deg = ((other.lon - one.lon + 180) % 360 - 180) * math.cos(math.radians(one.lat))
-    return math.hypot(east_deg, other.lat - one.lat) * 111_250
+    return math.hypot(*east_north_deg(one, other)) * 111_250
 
 
 def with_pads(

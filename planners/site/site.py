@@ -10,12 +10,13 @@ import numpy as np
 import shapely
 
 from planners.errors import InputError
+from planners.model.degrees import Placed
 from planners.model.jobs import WatchJob
 from planners.model.plan import Sortie
 from planners.model.scenario import Area, Scenario, Target
 from planners.site.airspace import Airspace, Band
 from planners.site.closure import closed_around
-from planners.site.frame import Floats, Geometry, LocalFrame, Mask, Placed
+from planners.site.frame import Floats, Geometry, LocalFrame, Mask
 from planners.site.likelihood import search_ground
 from planners.site.terrain import ElevationModel
 

@@ -6,11 +6,11 @@ import math
 from collections.abc import Sequence
 
 from planners.errors import InputError
+from planners.model.degrees import Placed
 from planners.model.plan import Action, PathPoint, Plan, Sortie
 from planners.model.scenario import Target
 from planners.model.situation import Situation
 from planners.search.problem import Problem
-from planners.site.frame import Placed
 from planners.watch.escort.stint import Start
 from planners.watch.escort.tour import escort_for
 from planners.watch.escort.trails import Duty, group_of, trails_of

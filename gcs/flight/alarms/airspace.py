@@ -13,9 +13,9 @@ from gcs.flight.diverting.braking import braking_m
 from gcs.flight.progress.follower import Follower
 from gcs.flight.status import Alarm, Level, Phase
 from mavlink_bridge import Fix
-from mavlink_bridge.telemetry import METRES_PER_DEGREE
 from mavlink_bridge.telemetry.traffic import Aircraft
-from planners.site.frame import Floats
+from planners.model.degrees import east_north_m
+from planners.site.frame import Floats, nearest_shares
 
 OFF_ROUTE_M, OFF_LAYER_M = 8.0, 3.0  # the first on top of its corner radius
 TOO_CLOSE = 0.6  # of the scenario's separation
@@ -33,8 +33,7 @@ def route_alarms(context: Context, state: DroneState, follower: Follower) -> Ite
     # From the leg before, and all that follow: the item counter may lag.
     track = follower.forecast.track.points[max(follower.next_point - 1, 0) :]
     legs = np.diff(track, axis=0)
-    along = ((here - track[:-1]) * legs).sum(axis=1) / np.maximum((legs**2).sum(axis=1), 1e-9)
-    offsets = here - track[:-1] - legs * along.clip(0, 1)[:, None]
+    offsets = here - track[:-1] - legs * nearest_shares(here - track[:-1], legs)[:, None]
     east_m, north_m, up_m = offsets[np.linalg.norm(offsets, axis=1).argmin()]
     beside_m, most_m = math.hypot(east_m, north_m), OFF_ROUTE_M + state.drone.corner_radius_m
     if beside_m > most_m:
@@ -109,10 +108,8 @@ def _is_on_course(state: DroneState) -> bool:
 
 def _relative(fix: Fix, other: Fix | Aircraft) -> tuple[Floats, Floats]:
     """The other's place and velocity from this drone, as east, north and up."""
-    east_deg = ((other.lon - fix.lon + 180) % 360 - 180) * math.cos(math.radians(fix.lat))
     up_m = 0 if other.amsl_m is None or fix.amsl_m is None else other.amsl_m - fix.amsl_m
-    offset = east_deg * METRES_PER_DEGREE, (other.lat - fix.lat) * METRES_PER_DEGREE, up_m
-    return np.array(offset), _velocity(other) - _velocity(fix)
+    return np.array([*east_north_m(fix, other), up_m]), _velocity(other) - _velocity(fix)
 
 
 def _velocity(mover: Fix | Aircraft) -> Floats:

@@ -22,7 +22,7 @@ from planners import PlanningError, Position
 from planners.scheduling.rerouting import Aloft, Way, reroute, way_through
 from planners.scheduling.rerouting.aloft import work_ahead
 from planners.scheduling.rerouting.way import along_own_route
-from planners.site.frame import Floats
+from planners.site.frame import Floats, nearest_shares
 
 FRESH_S = 2.0
 ON_HEIGHT_M = 1.0
@@ -242,8 +242,7 @@ class Diverter:
     def _height_m(self, place: Floats) -> float:
         """That of its leg, if it is only as far off that as a drone always is."""
         start, end = self._follower.forecast.track.points[self._follower.next_point :][:2]
-        share = (place - start) @ (end - start) / max(float((end - start) @ (end - start)), 1e-9)
-        planned_m = start[2] + np.clip(share, 0, 1) * (end[2] - start[2])
+        planned_m = start[2] + nearest_shares(place - start, end - start) * (end[2] - start[2])
         return float(planned_m if abs(planned_m - place[2]) < ON_HEIGHT_M else place[2])
 
     def _strays(self, takeoff_m: float) -> dict[str, Floats]:

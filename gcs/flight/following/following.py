@@ -20,6 +20,7 @@ from gcs.flight.following.wording import limits
 from gcs.flight.pilot import Pilot
 from gcs.flight.relocation import in_background
 from gcs.flight.status import FollowingStatus, Level
+from gcs.wording import sentence
 from mavlink_bridge.feeds import PositionReport
 from planners import Plan, Position, Target
 from planners.site.site import Site
@@ -170,7 +171,7 @@ class Following:
             name: text for name, text in self._steering.problems.items() if name in outlook.moves
         }
         if stuck:  # the outlook counts on moves that do not come about
-            refusals = {name: f"{text[:1].upper()}{text[1:]}." for name, text in stuck.items()}
+            refusals = {name: sentence(text) for name, text in stuck.items()}
             outlook = replace(outlook, gaps=outlook.unfollowed, refusals=refusals)
         self._warnings.update(
             outlook, cures, self.on, self.on and self._retiming.may_help and not stuck

@@ -14,7 +14,6 @@ from mavlink_bridge.feeds import Feed, PositionReport, Unusable
 from planners import InputError, Scenario
 from planners.model.schema import nearest
 
-FORM = "[TARGET=]URL[#SENDER]"
 MAP, SIMULATOR = "drag", "simulator"
 
 
@@ -80,7 +79,7 @@ class _Spec:
 
 
 class Feeds:
-    """Each is written as `FORM`. `system:N` is a vehicle on the fleet's own links."""
+    """Each is `[TARGET=]URL[#SENDER]`. `system:N` is a vehicle on the fleet's own links."""
 
     def __init__(self, texts: Sequence[str], scenario: Scenario, fleet: Fleet | None = None):
         if scenario.job.kind != "watch":

@@ -10,7 +10,7 @@ from typing import Any
 
 from gcs.units.places import place_text
 from planners import InputError
-from planners.site.frame import Placed
+from planners.model.degrees import Placed
 
 MOST_NOTE_CHARS = 500
 

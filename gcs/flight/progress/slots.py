@@ -7,7 +7,7 @@ import numpy as np
 from planners import Scenario, Sortie
 from planners.flight.mission_size import takes_picture
 from planners.flight.pictures import runs
-from planners.site.frame import Floats
+from planners.site.frame import Floats, nearest_shares
 
 NEAR_M, NEAR_RADII = 5.0, 2.5  # how far from its place a picture may be taken
 DRIFT_M = 2.0
@@ -57,6 +57,5 @@ class Slots:
         return float(self._spans[task, 0] + share * np.ptp(self._spans[task]))
 
     def _nearest(self, xy: Floats) -> tuple[Floats, Floats]:
-        squares = np.maximum((self._legs**2).sum(axis=1), 1e-9)
-        shares = (((xy - self._starts) * self._legs).sum(axis=1) / squares).clip(0, 1)
+        shares = nearest_shares(xy - self._starts, self._legs)
         return shares, np.linalg.norm(self._starts + shares[:, None] * self._legs - xy, axis=1)

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 from gcs.formats.read.features import Choice, Question
 from gcs.formats.read.geometry.circles import MOST_RADIUS_M
 from gcs.ui.widgets.basic import button, label, row
+from gcs.wording import capitalised
 
 MOST_BUTTONS = 5
 _METRES = {  # the prompt, the range, and a value that opens no airspace if it is left as it is
@@ -62,7 +63,7 @@ class QuestionBox(QWidget):
         self.show()
 
     def _choices(self, choices: Sequence[Choice]) -> list[QWidget]:
-        texts = [choice.label[0].upper() + choice.label[1:80] for choice in choices]
+        texts = [capitalised(choice.label[:80]) for choice in choices]
         if len(choices) <= MOST_BUTTONS:
             return [
                 self._button(text, partial(dict, choice.settings))

@@ -10,7 +10,7 @@ from gcs.ui.map.drawing.motion import STALE_S, staleness
 from gcs.units.places import place_text
 from gcs.units.quantities import distance_text
 from gcs.units.sentences import for_the_pilot
-from gcs.wording import clock
+from gcs.wording import capitalised, clock
 
 BEHIND_PLAN = 0.05  # of a battery
 _EXPLAINED = (
@@ -41,7 +41,7 @@ def concern(drone: DroneStatus) -> tuple[str, str]:
     """What keeps it waiting or is wrong with it, and the role of a label that says so."""
     explained = drone.detail if drone.phase in _EXPLAINED or drone.countdown_s is not None else ""
     lines = [*(alarm.text for alarm in drone.alarms), explained]
-    text = "\n".join(for_the_pilot(line[:1].upper() + line[1:]) for line in lines if line)
+    text = "\n".join(for_the_pilot(capitalised(line)) for line in lines if line)
     if any(alarm.level is Level.ALERT for alarm in drone.alarms):
         return text, "alert"
     urgent = explained and (needs_a_battery(drone) or drone.phase is not Phase.WAITING)

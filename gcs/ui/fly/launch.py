@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QFrame
 
 from gcs.flight.status import LaunchRequest
-from gcs.flight.wording import sentence
 from gcs.ui.fleet.orders import OrderButton
 from gcs.ui.widgets.basic import button, column, drop_focus, framed, label, row, say, scrolling
+from gcs.wording import sentence
 
 LEAST_LIST_PX = 44
 

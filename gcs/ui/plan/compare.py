@@ -16,6 +16,7 @@ from gcs.ui.state.document import Document
 from gcs.ui.state.workers import follow
 from gcs.ui.widgets.basic import button, column, label, row
 from gcs.ui.widgets.tables import Table
+from gcs.wording import capitalised
 from planners import Scenario, algorithms
 
 INVITATION = "Plans with each algorithm in turn, for the time set under Advanced."
@@ -69,7 +70,7 @@ class ComparePage(QWidget):
         cells = [comparison.cells(kind, trial) for trial in self.trials]
         for line in cells:  # the names alone tell an operator nothing
             line[-1] = ". ".join(
-                filter(None, (line[-1][:1].upper() + line[-1][1:], algorithms(kind).get(line[0])))
+                filter(None, (capitalised(line[-1]), algorithms(kind).get(line[0])))
             )
         self.table.rows.fill(comparison.columns(kind), len(cells), lambda r, c: cells[r][c])
         self.table.fit_columns()

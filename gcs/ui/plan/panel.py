@@ -20,6 +20,7 @@ from gcs.units.sentences import for_the_pilot
 from gcs.wording import clock, height_frame, pack_cell, plan_headline, with_pack_column, work_of
 from planners import Plan, Progress
 from planners.model.plan import away_warning
+from planners.model.schema import first_few
 
 COLUMNS = "Drone", "Round", "Start", "Time", "Left", "Work"
 MOST_FAULTS_SHOWN = 3
@@ -110,10 +111,7 @@ class PlanPanel(QWidget):
         stale = document.stale and not document.in_flight
         text = "The scenario has changed. Plan again before flying." * stale
         if faults and not stale:
-            more = [f"and {len(faults) - MOST_FAULTS_SHOWN} more"] * (
-                len(faults) > MOST_FAULTS_SHOWN
-            )
-            text = "\n".join(["This plan cannot be flown:", *faults[:MOST_FAULTS_SHOWN], *more])
+            text = "\n".join(["This plan cannot be flown:", *first_few(faults, MOST_FAULTS_SHOWN)])
         elif document.plan and document.plan.scenario.ideal and not stale:
             text = "Ideal physics leaves out take-off, landing and separation. Use it for study."
         if document.plan and not stale and not faults:

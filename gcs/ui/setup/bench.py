@@ -10,7 +10,7 @@ from gcs.background import operations
 from gcs.background.process import Task
 from gcs.background.station import Inspected
 from gcs.flight.preflight.audit import Finding
-from gcs.flight.wording import link_words, sentence
+from gcs.flight.wording import link_words
 from gcs.station.bench import Inspection, changes_file
 from gcs.ui.setup.aircraft import Changes, Findings
 from gcs.ui.state.document import Document
@@ -20,6 +20,7 @@ from gcs.ui.station.links import LinkEditor
 from gcs.ui.widgets import dialogs
 from gcs.ui.widgets.basic import button, column, fit_on_screen, framed, label, row, say, scrolling
 from gcs.units.sentences import for_the_pilot, setting_words
+from gcs.wording import sentence
 from mavlink_bridge import Change
 
 GRADE_PX, REPORT_PX = 98, 60

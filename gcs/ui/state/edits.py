@@ -12,6 +12,7 @@ from gcs.station import hangar
 from gcs.ui.state.jobs import JOBS, NEW_SWATH_M
 from gcs.ui.state.stocks import with_stocks
 from planners import InputError, Scenario, Zone
+from planners.model.degrees import wrapped_deg
 from planners.site.pads import NEAR_BASE_M, metres_between
 
 LatLon = tuple[float, float]
@@ -85,7 +86,7 @@ def set_last_known(scenario: Scenario, place: LatLon) -> Scenario:
 
 
 def position(place: LatLon) -> dict[str, Any]:
-    return {"lat": round(place[0], 7), "lon": round((place[1] + 180) % 360 - 180, 7)}
+    return {"lat": round(place[0], 7), "lon": round(wrapped_deg(place[1]), 7)}
 
 
 def add_base(scenario: Scenario, place: LatLon) -> Scenario:

@@ -12,6 +12,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 from gcs.ui.widgets.basic import button, column, drop_focus, framed, label, row, say, set_role
+from planners.model.schema import first_few
 
 MOST_ALERTS_SHOWN, MOST_ALERTS, MOST_CHARS = 3, 200, 500
 BLINK_MS, INFO_MS = 600, 12_000
@@ -132,5 +133,4 @@ class Notice(QWidget):
 
 
 def _few(lines: list[str]) -> str:
-    more = len(lines) - MOST_ALERTS_SHOWN
-    return "\n".join(lines[:MOST_ALERTS_SHOWN] + [f"and {more} more"] * (more > 0))
+    return "\n".join(first_few(lines, MOST_ALERTS_SHOWN))

@@ -11,13 +11,14 @@ import shapely
 
 from planners.errors import PlanningError
 from planners.flight.navigator import Navigator
+from planners.model.degrees import Placed
 from planners.model.plan import PathPoint, Plan, Sortie
 from planners.model.schema import Position
 from planners.scheduling.replanning import pinned_drones
 from planners.scheduling.rerouting.aloft import Aloft
 from planners.scheduling.rerouting.layer_change import OFF_LAYER_M, way_to_layer
 from planners.site.airspace import Band
-from planners.site.frame import Floats, Geometry, Placed
+from planners.site.frame import Floats, Geometry
 from planners.site.layout import TRACK_ERROR_M, Allocation, Layout
 from planners.site.routing import Router
 from planners.site.site import Site

@@ -14,6 +14,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from planners.errors import InputError
+from planners.model.degrees import wrapped_deg
 from planners.model.schema import Position
 from planners.site.frame import Floats, Geometry, LocalFrame
 
@@ -97,7 +98,7 @@ class Raster:
         lats, lons = self._frame.lat_lon(xy).T
         x, y = self._from_degrees.transform(lons, lats)
         if self._middle_lon is not None:
-            x = (x - self._middle_lon + 180) % 360 - 180 + self._middle_lon
+            x = wrapped_deg(x - self._middle_lon) + self._middle_lon
         a, b, c, d, e, f = (~self._transform)[:6]
         return a * x + b * y + c, d * x + e * y + f
 
@@ -124,7 +125,7 @@ def middle_of(name: str) -> Position:
     lon, lat = to_degrees.transform(a * column + b * row + c, d * column + e * row + f)
     if not (abs(lat) <= 90 and math.isfinite(lon)):
         raise _fault(name, MISFIT)
-    return Position(lat=float(lat), lon=float(lon + 180) % 360 - 180)
+    return Position(lat=float(lat), lon=wrapped_deg(float(lon)))
 
 
 def _fault(name: str, cause: str) -> InputError:

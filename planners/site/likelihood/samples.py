@@ -14,7 +14,7 @@ import shapely
 from planners.errors import InputError
 from planners.model.imaging import sweep_m
 from planners.model.scenario import Scenario
-from planners.site.frame import Floats, Geometry, Mask
+from planners.site.frame import Floats, Geometry, Mask, nearest_shares
 from planners.site.likelihood.density import Density
 from planners.site.likelihood.raster import in_squares, stamp
 
@@ -115,7 +115,7 @@ def first_passed_s(xy: Floats, lines: Sequence[Floats], swath_m: float) -> Float
     pairs = middles.sparse_distance_matrix(points, swath_m, output_type="ndarray")
     start, move, point = starts[pairs["i"]], moves[pairs["i"]], around[pairs["j"]]
     off, way = xy[point] - start[:, :2], move[:, :2]
-    shares = ((off * way).sum(axis=1) / np.maximum((way**2).sum(axis=1), 1e-12)).clip(0, 1)
+    shares = nearest_shares(off, way)
     near = np.hypot(*(off - shares[:, None] * way).T) <= swath_m / 2
     np.minimum.at(times_s, point[near], (start[:, 2] + shares * move[:, 2])[near])
     return times_s

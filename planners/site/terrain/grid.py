@@ -11,6 +11,7 @@ import shapely
 from pyproj import CRS, Transformer
 
 from planners.cancelling import stop_if_cancelled
+from planners.model.degrees import wrapped_deg
 from planners.site.frame import Floats, Geometry, LocalFrame
 from planners.site.terrain.blocks import BLOCK_CELLS, GROUND, Mosaic, read_block
 from planners.site.terrain.tile import Tile
@@ -48,7 +49,7 @@ class Grid:
         x, y = map(np.array, self._to_crs.transform(*given))
         if self._in_degrees:  # a grid may run past 180 degrees
             middle = self._corner[0] + self._linear[0, 0] * self._first.width / 2
-            x = (x - middle + 180) % 360 - 180 + middle
+            x = wrapped_deg(x - middle) + middle
         with np.errstate(invalid="ignore"):
             cells = (np.column_stack([x, y]) - self._corner) @ np.linalg.inv(self._linear).T
         return np.asarray(np.nan_to_num(cells / self._pooled, nan=-1e9, posinf=1e9, neginf=-1e9))

@@ -9,9 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from planners.model.degrees import Placed
 from planners.model.scenario import Target, TrackLeg
 from planners.model.tracks import GLIDE_S, course
-from planners.site.frame import Floats, LocalFrame, Placed
+from planners.site.frame import Floats, LocalFrame
 
 WINDOWS_S = 120.0, 60.0, 30.0, 15.0, 8.0  # the longest that a straight line fits is taken
 MEMORY_S, MOST_REPORTS = 600.0, 240

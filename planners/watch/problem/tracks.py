@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 
 from planners.errors import InputError
+from planners.model.degrees import Placed
 from planners.model.jobs import WatchJob
 from planners.model.scenario import Scenario, Target
-from planners.site.frame import LocalFrame, Placed
+from planners.site.frame import LocalFrame
 
 
 def job_of(scenario: Scenario) -> WatchJob:

@@ -21,7 +21,8 @@ from gcs.ui.widgets import theme
 from gcs.units.quantities import length_text
 from mavlink_bridge.telemetry.traffic import Aircraft
 from planners import Plan, Position, Target
-from planners.site.frame import Floats, Placed
+from planners.model.degrees import Placed
+from planners.site.frame import Floats
 
 STALE_S, OLD_REPORT_S = 3.0, 10.0
 TRAIL_POINTS, ALL_TRAIL_POINTS, MOST_WIDE_TRAILS = 250, 2500, 6

@@ -15,12 +15,12 @@ from gcs.ui.map.viewport import Viewport, to_world
 from gcs.ui.state.edits import Item, entries
 from gcs.ui.state.shape_edits import rings
 from planners import InputError, PathPoint, Plan, Position, Scenario, Target, Zone
+from planners.model.degrees import DEGREE_M, Placed
 from planners.model.imaging import sweep_m
 from planners.model.jobs.likelihood import LastKnown
-from planners.model.plan import DEGREE_M
 from planners.model.scenario import Obstacle
 from planners.site.airspace import zone_heights
-from planners.site.frame import Floats, Placed
+from planners.site.frame import Floats
 
 PICK_PX, EDGE_PX = 10.0, 6.0
 ROOM_FOR_A_CORNER_PX = 36.0
