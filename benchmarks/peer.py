@@ -11,7 +11,7 @@ from pyvrp.stop import MaxRuntime
 
 from planners import Plan, PlanningError, Scenario, collect, detect, inspect
 from planners.search.problem import Problem, Route, Solution
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.visiting import assemble
 
 UNITS_PER_WH = 3600  # PyVRP counts in whole numbers
@@ -35,7 +35,7 @@ def pyvrp_plan(scenario: Scenario, seconds: float, seed: int = 1) -> Plan:
 
 
 def _solve_round(
-    work: Work, visits: list[int], round_: int, seconds: float, seed: int
+    work: Workload, visits: list[int], round_: int, seconds: float, seed: int
 ) -> list[Route]:
     navigators, first = work.problem.navigators, work.problem.navigators[0]
     radii_m, holds = work.radii_of(first), np.ceil(work.holds_wh(first) * UNITS_PER_WH).astype(int)

@@ -30,9 +30,9 @@ from planners.search.day import courses_of, in_flying_order, within_limits
 from planners.search.engine import prepare
 from planners.search.problem import Problem, Route, Search, Solution
 from planners.search.unserved import why_not_visited
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
-Method = Callable[[Work, Search], Solution]
+Method = Callable[[Workload, Search], Solution]
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Visiting:
 
     methods: Mapping[str, tuple[Method, str]]
     prepare: Callable[[Scenario], tuple[Scenario, list[str]]]  # and notes for the operator
-    work: Callable[[Problem], Work]
+    work: Callable[[Problem], Workload]
 
     @property
     def planner(self) -> Planner:
@@ -129,7 +129,7 @@ class Visiting:
 
     def _solve(
         self,
-        work: Work,
+        work: Workload,
         algorithm: str,
         search: Search,
         warm: Sequence[Sortie],
@@ -152,7 +152,7 @@ class Visiting:
         return solution.routes, assemble(work, solution, search.seed, notes)
 
 
-def _figures(work: Work, routes: Sequence[Route], entry: WhatIf) -> WhatIf:
+def _figures(work: Workload, routes: Sequence[Route], entry: WhatIf) -> WhatIf:
     """Of routes on the true timetable, without the cost of making a plan of them."""
     routes, timetable = within_limits(work, routes), work.problem.timetable()
     timetable.dispatch([n.flight(course) for n, course in courses_of(work.problem, routes)])
@@ -162,7 +162,7 @@ def _figures(work: Work, routes: Sequence[Route], entry: WhatIf) -> WhatIf:
     return entry.replace(served=len(served), value=value, finish_s=round(timetable.finish_s, 3))
 
 
-def assemble(work: Work, solution: Solution, seed: int = 0, notes: Sequence[str] = ()) -> Plan:
+def assemble(work: Workload, solution: Solution, seed: int = 0, notes: Sequence[str] = ()) -> Plan:
     """Time the routes, account for every target, and check the result."""
     problem, scenario = work.problem, work.problem.scenario
     routes = within_limits(work, solution.routes)
@@ -207,7 +207,7 @@ def assemble(work: Work, solution: Solution, seed: int = 0, notes: Sequence[str]
     )
 
 
-def _least_change(work: Work) -> str:
+def _least_change(work: Workload) -> str:
     """What it would take to fly the shortest sortie that there is, if only the day forbids it."""
     problem, visits, options = work.problem, np.arange(len(work.visits)), []
     for navigator in problem.navigators if problem.scenario.has_limits else ():

@@ -20,7 +20,7 @@ from planners.search.milp.gurobi import Unavailable
 from planners.search.milp.linear import LinearProgram, linear_program
 from planners.search.problem import Search
 from planners.search.unserved import impossible
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 SHARE = 0.1  # of the time limit, on one core
 AFTER_SHARE = 0.06  # of the time limit, kept back for a bound that needs the finished plan
@@ -42,7 +42,7 @@ def most_visits(budget_s: float) -> float:
 class Bounder:
     """Use as a context, so that its thread is gone afterwards."""
 
-    def __init__(self, work: Work, search: Search) -> None:
+    def __init__(self, work: Workload, search: Search) -> None:
         self._work, self._search, self._scenario = work, search, work.problem.scenario
         self._budget_s = SHARE * search.time_limit_s
         most = REPEATABLE_VISITS if search.iterations else most_visits(self._budget_s)

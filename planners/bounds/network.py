@@ -16,7 +16,7 @@ import scipy
 from planners.bounds.floors import LENGTHS_M, Floors
 from planners.flight.performance import SAME_PLACE_M
 from planners.model.jobs import CollectJob
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Ints, Mask
 
 ENERGY, TIME = 0, 1  # among the resources; time is one only if there is a latest finish
@@ -44,7 +44,7 @@ class Days:
 class Network:
     """Its places are the visits and then the pads. It holds for plans that end by `latest_s`."""
 
-    def __init__(self, work: Work, visits: Ints, latest_s: float) -> None:
+    def __init__(self, work: Workload, visits: Ints, latest_s: float) -> None:
         navigators, scenario = work.problem.navigators, work.problem.scenario
         self.floors = [Floors.of(scenario, n.drone, n.allocation.altitude_m) for n in navigators]
         pads = [(n.allocation.pad, n.allocation.landing_pad) for n in navigators]
@@ -131,7 +131,7 @@ class Network:
         return np.where(alone & (not may_share), model.turns(rest, rest, hovers_s).time_s, hovers_s)
 
 
-def _ranges_m(work: Work) -> Floats:
+def _ranges_m(work: Workload) -> Floats:
     """For each target, the farthest along the ground that any drone can serve it from."""
     scenario = work.problem.scenario
     if not isinstance(job := scenario.job, CollectJob):

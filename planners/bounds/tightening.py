@@ -10,7 +10,7 @@ import numpy as np
 from planners.bounds.network import Network
 from planners.bounds.relaxation import Prices, Relaxation
 from planners.search.milp.linear import LinearProgram
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Ints
 
 PATIENCE, WORTHWHILE = 6, 5e-4  # so many solutions must together gain this share
@@ -19,7 +19,9 @@ FIRST_TRY = 0.75  # of a known finish; a floor under that would be of no use
 ROUNDING = 1e-7  # share of a sum that floating point may have lost
 
 
-def most_worth(work: Work, program: LinearProgram, stopped: Callable[[], bool]) -> Iterator[float]:
+def most_worth(
+    work: Workload, program: LinearProgram, stopped: Callable[[], bool]
+) -> Iterator[float]:
     """On `Work.worth`, which is a weighted sum of the value served by the end of each round."""
     visits = np.flatnonzero(work.values > 0)
     values, deadline_s = work.values[visits], work.problem.scenario.deadline_s or math.inf
@@ -50,7 +52,11 @@ def most_worth(work: Work, program: LinearProgram, stopped: Callable[[], bool]) 
 
 
 def least_finish_s(
-    work: Work, visits: Ints, known_s: float, program: LinearProgram, stopped: Callable[[], bool]
+    work: Workload,
+    visits: Ints,
+    known_s: float,
+    program: LinearProgram,
+    stopped: Callable[[], bool],
 ) -> Iterator[float]:
     """Of a plan that makes these visits, given one that ends at `known_s`.
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from planners.search.engine import improve
 from planners.search.problem import Search, Solution
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 
-def best(work: Work, search: Search) -> Solution:
+def best(work: Workload, search: Search) -> Solution:
     return Solution("best", improve(work, search))

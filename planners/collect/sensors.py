@@ -8,7 +8,7 @@ from planners.errors import InputError
 from planners.model.jobs import CollectJob
 from planners.model.scenario import Scenario
 from planners.search.problem import Problem
-from planners.search.visits import Visit, Work
+from planners.search.visits import Visit, Workload
 from planners.site.frame import Floats
 
 RIM = np.exp(2j * np.pi * np.arange(16) / 16)
@@ -26,7 +26,7 @@ def with_sensors(scenario: Scenario) -> tuple[Scenario, list[str]]:
     return scenario, ["Areas play no part in a collect job."] * bool(scenario.areas)
 
 
-def work(problem: Problem) -> Work:
+def work(problem: Problem) -> Workload:
     scenario = problem.scenario
     assert isinstance(scenario.job, CollectJob)
     visits = [
@@ -49,7 +49,7 @@ def work(problem: Problem) -> Work:
         ranges_m = _radii_m(range_m, above_m)
     # With no height for the ground under a sensor, no slant range to it is known.
     ranges_m[:, np.isnan(problem.site.known_ground_m(problem.target_xy))] = -1
-    return Work(problem, visits, scenario.job.round_weights, ranges_m)
+    return Workload(problem, visits, scenario.job.round_weights, ranges_m)
 
 
 def _radii_m(range_m: float, above_m: Floats) -> Floats:

@@ -6,12 +6,12 @@ from planners.detect.shortfall import scan_all, too_small
 from planners.errors import PlanningError
 from planners.search.engine import improve
 from planners.search.problem import Search, Solution
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 SCANNING_SHARE = 0.7
 
 
-def best(work: Work, search: Search) -> Solution:
+def best(work: Workload, search: Search) -> Solution:
     scans = scan_all(work, search, SCANNING_SHARE)
     if not work.is_complete(scans):
         if search.is_trial:

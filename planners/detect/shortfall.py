@@ -13,19 +13,19 @@ from planners.scheduling.shortage import more_packs, why_impossible
 from planners.search.day import courses_of, in_flying_order
 from planners.search.engine import improve, prepare
 from planners.search.problem import Problem, Route, Search
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 BATTERY_FACTORS = 1.1, 1.25, 1.5, 2, 3, 5, 10
 TRIAL_ITERATIONS = 8000
 
 
-def scan_all(work: Work, search: Search, share: float) -> list[Route]:
+def scan_all(work: Workload, search: Search, share: float) -> list[Route]:
     """Routes that do nothing but scan, found as soon as they scan every site."""
     prepare(search)
     return improve(work.only(work.required), search.part(share), first_complete=True)
 
 
-def too_small(work: Work, scans: Sequence[Route], search: Search) -> PlanningError:
+def too_small(work: Workload, scans: Sequence[Route], search: Search) -> PlanningError:
     """Every remedy that the message names has been tried, and scanned every site."""
     scenario, rounds = work.problem.scenario, len(work.round_weights)
     made = sum(len(work.visits_of(route.stops)) for route in scans)
@@ -61,7 +61,7 @@ def too_small(work: Work, scans: Sequence[Route], search: Search) -> PlanningErr
     )
 
 
-def _blame_limits(work: Work, search: Search) -> None:
+def _blame_limits(work: Workload, search: Search) -> None:
     """Raises `OverLimit` if every site could be scanned but for the deadline and the packs."""
     problem, scenario = work.problem, work.problem.scenario
     stocks = tuple(more_packs(battery, len(work.visits)) for battery in scenario.batteries)
@@ -74,7 +74,7 @@ def _blame_limits(work: Work, search: Search) -> None:
         raise OverLimit(f"The fleet cannot scan every site. {reason}")
 
 
-def method_failed(method: str, work: Work, search: Search) -> PlanningError:
+def method_failed(method: str, work: Workload, search: Search) -> PlanningError:
     """For the paper's methods, which scan only from fixed points and may miss a way."""
     search.report("Working out what would be enough", 1.0)
     scans = scan_all(work, search, 0.3)

@@ -10,7 +10,7 @@ from planners.model.scenario import Scenario
 from planners.model.schema import first_few
 from planners.search.problem import Problem
 from planners.search.unserved import impossible
-from planners.search.visits import Visit, Work
+from planners.search.visits import Visit, Workload
 
 
 def with_sites(scenario: Scenario) -> tuple[Scenario, list[str]]:
@@ -19,7 +19,7 @@ def with_sites(scenario: Scenario) -> tuple[Scenario, list[str]]:
     return scenario, ["Areas play no part in a detect job."] * bool(scenario.areas)
 
 
-def work(problem: Problem) -> Work:
+def work(problem: Problem) -> Workload:
     """With n sites, visit i is the close look at site i and visit n + i is its scan."""
     scenario = problem.scenario
     assert isinstance(scenario.job, DetectJob)
@@ -29,7 +29,7 @@ def work(problem: Problem) -> Work:
     range_m = scenario.usable_range_m(scenario.job.range_m)
     ranges_m = [0.0 if site.needs_look else -1.0 for _, site in sites]
     ranges_m += [range_m if site.needs_scan else -1.0 for _, site in sites]
-    result = Work(problem, looks + scans, scenario.job.round_weights, np.array(ranges_m))
+    result = Workload(problem, looks + scans, scenario.job.round_weights, np.array(ranges_m))
     if reasons := impossible(result, np.flatnonzero(result.required).tolist()):
         listed = [
             f"{sites[index - len(sites)][1].id}: {reason}" for index, reason in reasons.items()

@@ -15,7 +15,7 @@ from planners.flight.climbs import Climb, climb_to, is_clear
 from planners.flight.mission_size import MissionSize
 from planners.flight.performance import SAME_PLACE_M, Timeline, flight_model
 from planners.flight.separation import Track
-from planners.flight.timetable import Flight
+from planners.flight.timetable import UntimedSortie
 from planners.model.drone import Drone
 from planners.model.plan import Action
 from planners.site.airspace import Band
@@ -207,10 +207,10 @@ class Navigator:
             and self.items(course) <= self.most_items
         )
 
-    def flight(self, course: Course) -> Flight:
+    def flight(self, course: Course) -> UntimedSortie:
         altitude_m, timeline = self.allocation.altitude_m, course.timeline
         track = Track.of(course.points, altitude_m, timeline)
-        return Flight(self.drone, altitude_m, timeline.duration_s, timeline.energy_wh, track)
+        return UntimedSortie(self.drone, altitude_m, timeline.duration_s, timeline.energy_wh, track)
 
     def items(self, course: Course) -> int:
         return self.size.count(list(zip(course.holds_s.tolist(), course.actions, strict=True)))

@@ -20,7 +20,7 @@ ROUNDING_M = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Flight:
+class UntimedSortie:
     """A sortie that has no time yet. Without a track it is in nobody's way."""
 
     drone: Drone
@@ -31,8 +31,8 @@ class Flight:
 
 
 @dataclass(frozen=True)
-class Launch:
-    flight: Flight
+class TimedSortie:
+    flight: UntimedSortie
     start_s: float
     pack: int | None = None
 
@@ -44,10 +44,10 @@ class Launch:
 class Timetable:
     """Starts from the flights that are in the air. The deadline is the caller's to look at."""
 
-    def __init__(self, scenario: Scenario, flying: Sequence[Launch] = ()) -> None:
+    def __init__(self, scenario: Scenario, flying: Sequence[TimedSortie] = ()) -> None:
         self._scenario = scenario
         self.gap_s = 0.0 if scenario.ideal else LAUNCH_GAP_S
-        self.launches: dict[Flight, Launch] = {}
+        self.launches: dict[UntimedSortie, TimedSortie] = {}
         self._starts_s: list[float] = []
         self.stocks = {battery.id: Stock(battery) for battery in scenario.batteries}
         self.ready_s = {drone.id: 0.0 for drone in scenario.drones}
@@ -64,12 +64,14 @@ class Timetable:
         every = [charge for stock in self.stocks.values() for charge in stock.charges]
         return sorted(every, key=lambda charge: charge.from_s)
 
-    def dispatch(self, flights: Sequence[Flight], separated: bool = True) -> list[Flight]:
+    def dispatch(
+        self, flights: Sequence[UntimedSortie], separated: bool = True
+    ) -> list[UntimedSortie]:
         """Launch each drone's flights in their order, and return those that get no pack.
 
         Whoever can go first goes first, and of those the highest, which has the longest climb.
         """
-        queues: dict[str, deque[Flight]] = {}
+        queues: dict[str, deque[UntimedSortie]] = {}
         for flight in flights:
             queues.setdefault(flight.drone.id, deque()).append(flight)
         while heads := [queue[0] for queue in queues.values() if queue]:
@@ -91,7 +93,7 @@ class Timetable:
         pack_s = self.stocks[drone.battery].ready_s(drone.swap_s) if drone.battery else 0.0
         return max(self.ready_s[drone.id], pack_s, min(self.pilots_s, default=0.0))
 
-    def book(self, flight: Flight, start_s: float, pack: int | None = None) -> Launch:
+    def book(self, flight: UntimedSortie, start_s: float, pack: int | None = None) -> TimedSortie:
         drone, landed_s = flight.drone, start_s + flight.duration_s
         if drone.battery:
             used = flight.energy_wh / drone.battery_wh
@@ -101,10 +103,10 @@ class Timetable:
         self.ready_s[drone.id] = landed_s + drone.turnaround_s(flight.duration_s)
         self.finish_s = max(self.finish_s, landed_s)
         insort(self._starts_s, start_s)
-        self.launches[flight] = Launch(flight, start_s, pack)
+        self.launches[flight] = TimedSortie(flight, start_s, pack)
         return self.launches[flight]
 
-    def _clear_s(self, flight: Flight, start_s: float) -> float:
+    def _clear_s(self, flight: UntimedSortie, start_s: float) -> float:
         """Wait until each earlier sortie has left the last place that this one comes near.
 
         The flight director applies the same rule to live telemetry, so it needs no punctuality.
@@ -118,7 +120,7 @@ class Timetable:
 
 
 @lru_cache(maxsize=4096)
-def _in_the_way_s(earlier: Flight, later: Flight, within_m: float) -> float:
+def _in_the_way_s(earlier: UntimedSortie, later: UntimedSortie, within_m: float) -> float:
     if earlier.track is None or later.track is None:
         return -math.inf
     near = near_segments(earlier.track.points, later.track.points, within_m)[0]

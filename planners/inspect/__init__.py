@@ -18,15 +18,15 @@ from planners.model.scenario import Scenario
 from planners.model.situation import Situation
 from planners.scheduling.planner import Planner
 from planners.search.problem import Problem, Search
-from planners.search.visits import Visit, Work
+from planners.search.visits import Visit, Workload
 from planners.visiting import Visiting
 
 
-def work(problem: Problem) -> Work:
+def work(problem: Problem) -> Workload:
     targets = enumerate(problem.scenario.targets)
     visits = [Visit(index, "inspect", target.hover_s, target.value) for index, target in targets]
     assert isinstance(problem.scenario.job, InspectJob)
-    return Work(problem, visits, problem.scenario.job.round_weights)
+    return Workload(problem, visits, problem.scenario.job.round_weights)
 
 
 _TARGETS = Visiting(

@@ -9,7 +9,7 @@ from planners.checker.jobs import survey, watch
 from planners.checker.metrics import metrics
 from planners.errors import InputError, PlanningError
 from planners.flight.forecast import forecast
-from planners.flight.timetable import Flight, Timetable
+from planners.flight.timetable import Timetable, UntimedSortie
 from planners.model.crate import Charge
 from planners.model.plan import Plan, Sortie
 from planners.model.scenario import Scenario
@@ -80,7 +80,7 @@ def _in_the_same_order(
     site, timetable, timed = Site(scenario), Timetable(scenario), {}
     for sortie in sorted(sorties, key=lambda sortie: sortie.start_s):
         drone, track = scenario.drone(sortie.drone), forecast(site, sortie).track
-        flight = Flight(drone, sortie.altitude_m, sortie.duration_s, sortie.energy_wh, track)
+        flight = UntimedSortie(drone, sortie.altitude_m, sortie.duration_s, sortie.energy_wh, track)
         launch = None if timetable.dispatch([flight]) else timetable.launches[flight]
         if launch is None or (same_packs and launch.pack != sortie.pack):
             raise PlanningError(f"The pack of {sortie.name} would not be full in time.")

@@ -8,7 +8,7 @@ from typing import Any
 
 from planners.errors import PlanningError
 from planners.flight.navigator import Course, Navigator
-from planners.flight.timetable import LAUNCH_GAP_S, Launch
+from planners.flight.timetable import LAUNCH_GAP_S, TimedSortie
 from planners.model.crate import Charge
 from planners.model.plan import Alternative, Sortie
 from planners.scheduling.shortage import why_impossible
@@ -55,7 +55,7 @@ def schedule(problem: Problem, hops: Sequence[Hop]) -> Schedule:
     )
 
 
-def _sortie(problem: Problem, hop: Hop, launch: Launch) -> Sortie:
+def _sortie(problem: Problem, hop: Hop, launch: TimedSortie) -> Sortie:
     altitude_m, imaging_m = hop.navigator.allocation.altitude_m, hop.navigator.allocation.imaging_m
     return Sortie.from_dict(
         {

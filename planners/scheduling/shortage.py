@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from planners.flight.timetable import Flight, Launch, Timetable
+from planners.flight.timetable import TimedSortie, Timetable, UntimedSortie
 from planners.model.crate import Battery
 from planners.model.scenario import Scenario
 from planners.model.schema import counted
@@ -13,7 +13,9 @@ from planners.model.schema import counted
 USUAL_CHARGE_S = 3600.0
 
 
-def why_impossible(scenario: Scenario, flying: Sequence[Launch], flights: Sequence[Flight]) -> str:
+def why_impossible(
+    scenario: Scenario, flying: Sequence[TimedSortie], flights: Sequence[UntimedSortie]
+) -> str:
     """Each remedy that is named has been tried on these very flights."""
 
     def finish_s(changed: Scenario) -> float:

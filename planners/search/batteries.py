@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from planners.flight.navigator import Navigator, Stop
 from planners.search.milp import FalseBound, Result
 from planners.search.problem import Route, Search, Solution
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats
 
 
 @dataclass(frozen=True)
-class Slot:
+class SortieSlot:
     """One battery of one drone. The papers that know only one round see each as a drone."""
 
     navigator: Navigator
@@ -23,23 +23,23 @@ class Slot:
     def first(self) -> bool:
         return self.round == 1
 
-    def fits(self, work: Work, visits: Sequence[int], places: Floats | None = None) -> bool:
+    def fits(self, work: Workload, visits: Sequence[int], places: Floats | None = None) -> bool:
         return work.fits(self.navigator, work.stops(visits, places), self.first)
 
     def route(self, stops: Sequence[Stop]) -> Route:
         return Route(self.navigator.drone.id, self.round, tuple(stops))
 
 
-def slots(work: Work, rounds: int | None = None) -> Iterator[Slot]:
+def slots(work: Workload, rounds: int | None = None) -> Iterator[SortieSlot]:
     """Round by round. A drone that cannot reach its landing base has none."""
     able = [n for n in work.problem.navigators if n.can_land]
     for round_ in range(1, min(rounds or len(work.round_weights), len(work.round_weights)) + 1):
-        yield from (Slot(n, round_) for n in able if round_ >= work.problem.first_round(n))
+        yield from (SortieSlot(n, round_) for n in able if round_ >= work.problem.first_round(n))
 
 
-def alike(batteries: Iterable[Slot]) -> list[list[Slot]]:
+def alike(batteries: Iterable[SortieSlot]) -> list[list[SortieSlot]]:
     """The slots in groups for which every route costs the same."""
-    kinds: dict[Hashable, list[Slot]] = {}
+    kinds: dict[Hashable, list[SortieSlot]] = {}
     for slot in batteries:
         navigator = slot.navigator
         build = navigator.drone.model_dump_json(exclude={"id", "sysid", "swap_s", "recharge_ratio"})
@@ -53,7 +53,7 @@ def alike(batteries: Iterable[Slot]) -> list[list[Slot]]:
     return list(kinds.values())
 
 
-def warm_visits(work: Work, search: Search, slot: Slot) -> list[tuple[int, Floats]]:
+def warm_visits(work: Workload, search: Search, slot: SortieSlot) -> list[tuple[int, Floats]]:
     """What the caller's warm start does on this battery, and from where, as far as it still may."""
     key, radii_m = (slot.navigator.drone.id, slot.round), work.radii_of(slot.navigator)
     made = [
@@ -67,7 +67,7 @@ def warm_visits(work: Work, search: Search, slot: Slot) -> list[tuple[int, Float
     return [(visit, xy) for visit, xy in made if visit is not None and radii_m[visit] >= 0]
 
 
-def trimmed(work: Work, slot: Slot, visits: Sequence[int], places: Floats) -> Route:
+def trimmed(work: Workload, slot: SortieSlot, visits: Sequence[int], places: Floats) -> Route:
     """The route that is left once it fits, the least valuable visits going first."""
     kept = list(range(len(visits)))
     while kept and not slot.fits(work, [visits[n] for n in kept], places[kept]):
@@ -76,7 +76,7 @@ def trimmed(work: Work, slot: Slot, visits: Sequence[int], places: Floats) -> Ro
 
 
 def exact_solution(
-    work: Work, method: str, scope: str, result: Result, *candidates: Sequence[Route]
+    work: Workload, method: str, scope: str, result: Result, *candidates: Sequence[Route]
 ) -> Solution:
     """The best of the solver's routes and its starting routes, with what is proven about them."""
     routes = max(candidates, key=work.worth)

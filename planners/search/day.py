@@ -9,12 +9,12 @@ import numpy as np
 
 from planners.errors import PlanningError
 from planners.flight.navigator import Course, Navigator
-from planners.flight.timetable import Flight
+from planners.flight.timetable import UntimedSortie
 from planners.search.problem import Problem, Route
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 
-def in_flying_order(work: Work, routes: Sequence[Route]) -> list[Route]:
+def in_flying_order(work: Workload, routes: Sequence[Route]) -> list[Route]:
     """Move sorties up as far as that loses nothing, after a ferry flight if need be."""
     ordered = []
     for navigator in work.problem.navigators:
@@ -44,11 +44,13 @@ def _course(problem: Problem, route: Route) -> tuple[Navigator, Course]:
     return navigator, course
 
 
-def within_limits(work: Work, routes: Sequence[Route]) -> list[Route]:
+def within_limits(work: Workload, routes: Sequence[Route]) -> list[Route]:
     """In flying order, without the sorties that get no pack and the stops that make one late."""
     problem, scenario = work.problem, work.problem.scenario
     routes = in_flying_order(work, routes)
-    known: dict[tuple[str, int, int], tuple[Route, Flight]] = {}  # the route keeps its id in use
+    known: dict[
+        tuple[str, int, int], tuple[Route, UntimedSortie]
+    ] = {}  # the route keeps its id in use
     while scenario.deadline_s is not None or scenario.batteries:
         timetable = problem.timetable()
         new = [route for route in routes if _key(route) not in known]
@@ -75,12 +77,12 @@ def _key(route: Route) -> tuple[str, int, int]:
     return route.drone, route.round, id(route.stops)
 
 
-def _flight(problem: Problem, route: Route) -> Flight:
+def _flight(problem: Problem, route: Route) -> UntimedSortie:
     navigator, course = _course(problem, route)
     return navigator.flight(course)
 
 
-def _shortened(work: Work, route: Route, share: float) -> Route:
+def _shortened(work: Workload, route: Route, share: float) -> Route:
     """Without some of the least valuable stops, the last first; fewer than that share of them."""
     visits = [work.visits_of([stop]) for stop in route.stops]
     worth = [work.values[own].sum() + 1e12 * work.required[own].sum() for own in visits]

@@ -15,7 +15,7 @@ from planners.errors import Cancelled, PlanningError
 from planners.flight.forecast import forecast
 from planners.flight.navigator import Navigator, Stop
 from planners.flight.performance import why_grounded
-from planners.flight.timetable import Flight, Launch, Timetable
+from planners.flight.timetable import TimedSortie, Timetable, UntimedSortie
 from planners.model.imaging import camera_speed
 from planners.model.plan import Plan, Proof, Sortie
 from planners.model.scenario import Scenario
@@ -181,12 +181,14 @@ class Problem:
         return self._routers[id(closed)]
 
     @cached_property
-    def flying(self) -> list[Launch]:
+    def flying(self) -> list[TimedSortie]:
         launches = []
         for sortie in self.committed:
             drone, track = self.scenario.drone(sortie.drone), forecast(self.site, sortie).track
-            flight = Flight(drone, sortie.altitude_m, sortie.duration_s, sortie.energy_wh, track)
-            launches.append(Launch(flight, sortie.start_s, sortie.pack))
+            flight = UntimedSortie(
+                drone, sortie.altitude_m, sortie.duration_s, sortie.energy_wh, track
+            )
+            launches.append(TimedSortie(flight, sortie.start_s, sortie.pack))
         return launches
 
     def timetable(self) -> Timetable:

@@ -11,7 +11,7 @@ import numpy as np
 from planners.model.schema import counted
 from planners.search.day import courses_of
 from planners.search.problem import Route
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Ints
 
 MOST_TRIED = 40  # insertions that are costed in full
@@ -22,7 +22,7 @@ FITS = "left out by the search, though it fits; the method best may find that, g
 class Room:
     """For routes in flying order. A battery, a pack or the clock is blamed only if it is short."""
 
-    def __init__(self, work: Work, routes: Sequence[Route]) -> None:
+    def __init__(self, work: Workload, routes: Sequence[Route]) -> None:
         self._work, self._routes, self._problem = work, routes, work.problem
         self._courses = courses_of(self._problem, routes)
         self._timetable = self._problem.timetable()

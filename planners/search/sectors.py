@@ -11,14 +11,14 @@ from itertools import combinations
 
 import numpy as np
 
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Mask
 from planners.site.layout import TRACK_ERROR_M
 
 NORMALS = np.exp(2j * np.pi * np.arange(360) / 360).reshape(-1, 1).view(float)
 
 
-def in_sectors(work: Work) -> Work | None:
+def in_sectors(work: Workload) -> Workload | None:
     """The work with each drone kept to its sector; None if every drone has a layer to itself."""
     navigators, scenario = work.problem.navigators, work.problem.scenario
     layers = defaultdict[float, list[int]](list)

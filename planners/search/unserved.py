@@ -11,12 +11,12 @@ from planners.flight.climbs import highest_m
 from planners.flight.navigator import Navigator
 from planners.search.problem import Route
 from planners.search.room import Room
-from planners.search.visits import Reach, Work
+from planners.search.visits import Reach, Workload
 from planners.site.airspace import Band
 from planners.site.frame import Ints
 
 
-def impossible(work: Work, visits: Sequence[int]) -> dict[int, str]:
+def impossible(work: Workload, visits: Sequence[int]) -> dict[int, str]:
     """Those of the visits that no drone can make even by themselves, each with the reason."""
     reasons = {
         index: _why_never(work, index) for index in visits if work.radii_m[:, index].max() < 0
@@ -30,12 +30,12 @@ def impossible(work: Work, visits: Sequence[int]) -> dict[int, str]:
     return reasons | {int(i): _why_too_far(work, options, row, i) for row, i in enumerate(left)}
 
 
-def possible_visits(work: Work) -> Ints:
+def possible_visits(work: Workload) -> Ints:
     every = range(len(work.visits))
     return np.array(sorted(set(every) - impossible(work, every).keys()), dtype=int)
 
 
-def why_not_visited(work: Work, visits: Sequence[int], routes: Sequence[Route]) -> list[str]:
+def why_not_visited(work: Workload, visits: Sequence[int], routes: Sequence[Route]) -> list[str]:
     """`routes` are those of the plan, in flying order."""
     reasons = impossible(work, visits)
     if others := [index for index in visits if index not in reasons]:
@@ -43,18 +43,18 @@ def why_not_visited(work: Work, visits: Sequence[int], routes: Sequence[Route]) 
     return [reasons[index] for index in visits]
 
 
-def _departures(work: Work) -> Iterator[tuple[Navigator, bool]]:
+def _departures(work: Workload) -> Iterator[tuple[Navigator, bool]]:
     for navigator in work.problem.navigators:
         yield navigator, True
         if navigator.changes_base and navigator.can_land and len(work.round_weights) > 1:
             yield navigator, False
 
 
-def _reach(work: Work, navigator: Navigator, visits: Ints, first: bool) -> Reach:
+def _reach(work: Workload, navigator: Navigator, visits: Ints, first: bool) -> Reach:
     return work.reach(navigator, visits, first, work.nearest_places(navigator, visits, first))
 
 
-def _why_never(work: Work, index: int) -> str:
+def _why_never(work: Workload, index: int) -> str:
     problem, visit = work.problem, work.visits[index]
     if not problem.scenario.targets[visit.target].needs_look:
         return "was looked at before this plan"
@@ -73,7 +73,7 @@ def _why_never(work: Work, index: int) -> str:
     return f"out of radio reach from a height of {' or '.join(f'{h:g}' for h in heights)} m{beside}"
 
 
-def _why_not_from_above(work: Work, number: int, closed: str) -> str | None:
+def _why_not_from_above(work: Workload, number: int, closed: str) -> str | None:
     """For a place that is closed in the lowest layer: what bars the climb over it."""
     problem, site, airspace = work.problem, work.problem.site, work.problem.site.airspace
     target, xy = problem.scenario.targets[number], problem.target_xy[number]
@@ -98,7 +98,9 @@ def _why_not_from_above(work: Work, number: int, closed: str) -> str | None:
     )
 
 
-def _why_too_far(work: Work, options: list[tuple[Navigator, Reach]], row: int, index: int) -> str:
+def _why_too_far(
+    work: Workload, options: list[tuple[Navigator, Reach]], row: int, index: int
+) -> str:
     able = [
         (navigator, ways) for navigator, ways in options if work.radii_of(navigator)[index] >= 0
     ]

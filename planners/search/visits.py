@@ -43,7 +43,7 @@ class Reach:
     possible: Mask
 
 
-class Work:
+class Workload:
     """`ranges_m` says how far from its target each drone may do each visit; negative is never.
 
     A visit whose target lies in closed airspace keeps the part of its range around the nearest
@@ -107,21 +107,21 @@ class Work:
             energy_wh[own] = navigator.legs(*ends).energy_wh + navigator.legs(*ends[::-1]).energy_wh
         return energy_wh
 
-    def only(self, kept: Mask) -> Work:
+    def only(self, kept: Mask) -> Workload:
         """The same work with the other visits ruled out."""
         part = copy.copy(self)
         part.radii_m = np.where(kept, self.radii_m, -1.0)
         return part
 
-    def standing_for(self, visits: Sequence[Visit], own: Sequence[int]) -> Work:
+    def standing_for(self, visits: Sequence[Visit], own: Sequence[int]) -> Workload:
         """Other visits, each made where and as one of these own ones is."""
-        other = Work.__new__(Work)
+        other = Workload.__new__(Workload)
         other._describe(self.problem, visits, self.round_weights)
         other.centres, other.overhead = self.centres[own], self.overhead[own]
         other.radii_m = self.radii_m[:, own]
         return other
 
-    def under(self, scenario: Scenario) -> Work:
+    def under(self, scenario: Scenario) -> Workload:
         """With other limits of the day, or fewer drones available, and all else as it is."""
         changed = self.only(
             np.array([[scenario.drone(n.drone.id).available] for n in self.problem.navigators])
@@ -130,7 +130,7 @@ class Work:
         changed.problem.scenario = scenario
         return changed
 
-    def in_any_round(self) -> Work:
+    def in_any_round(self) -> Workload:
         """The same work where only the clock counts, so no round is worth more than another."""
         timed = copy.copy(self)
         timed.round_weights = np.ones(len(self.round_weights))

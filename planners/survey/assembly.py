@@ -11,7 +11,7 @@ from planners.scheduling.assembly import checked_plan
 from planners.scheduling.schedule import OverLimit
 from planners.survey.field.choice import choose, may_add_stations
 from planners.survey.field.sorties import Flights
-from planners.survey.network.fleet import Fleet
+from planners.survey.network.fleet import SurveyFleet
 from planners.survey.network.front import Outcome, Pair, nondominated, pair_of
 from planners.survey.rows.unseen import Laid
 
@@ -25,7 +25,7 @@ class Unflyable(PlanningError):
 
 @cancellable(None)  # a search that was stopped still gets its best plan
 def assemble_front(
-    fleet: Fleet,
+    fleet: SurveyFleet,
     flights: Flights,
     algorithm: str,
     seed: int,

@@ -10,7 +10,7 @@ from planners.model.scenario import Scenario
 from planners.search.problem import Problem, Search
 from planners.survey.field.pads import pads_between_rows
 from planners.survey.field.territories import dividable
-from planners.survey.network.fleet import Fleet
+from planners.survey.network.fleet import SurveyFleet
 from planners.survey.network.splitting import out_of_reach, split_rows
 from planners.survey.network.warm_start import Visit, visits_of
 from planners.survey.rows.areas import row_layouts
@@ -43,7 +43,7 @@ def _plan(
 ) -> Plan:
     with search.preparing():
         search.report("Laying out the rows", 0.0)
-        fleet = Fleet(Problem(scenario))
+        fleet = SurveyFleet(Problem(scenario))
         layouts = dividable(fleet, row_layouts(fleet.site, fleet.problem.layers))
         layout, tried = next(layouts), list[Visit]()
         Laid(fleet.site, fleet.problem.layers, layout.rows).require_rows()
@@ -56,7 +56,7 @@ def _plan(
     with search.preparing():
         whole, notes = layout.rows, [*said, *layout.notes]
         if moved := pads_between_rows(fleet.problem, whole):
-            fleet = Fleet(Problem(moved))
+            fleet = SurveyFleet(Problem(moved))
             notes.append("Pads at a base were moved out from under the rows.")
         rows, lost = split_rows(fleet, whole, search)
     if not rows:

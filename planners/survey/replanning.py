@@ -28,7 +28,7 @@ from planners.site.frame import Floats
 from planners.site.site import Site
 from planners.survey.field.remainder import remainder
 from planners.survey.field.territories import short_of_each_other
-from planners.survey.network.fleet import Fleet
+from planners.survey.network.fleet import SurveyFleet
 from planners.survey.network.splitting import out_of_reach, split_rows
 from planners.survey.network.warm_start import visits_of
 from planners.survey.rows.row import Row
@@ -41,7 +41,7 @@ def replan_survey(plan: Plan, now: Situation, algorithm: str, search: Search) ->
         scenario = scenario.replace(**remaining_day(plan, now))
         flying = _as_first_round(now.flying)
         left = remainder(Site(plan.scenario), plan.sorties, now.imaged, now.flying)
-        fleet = Fleet(Problem(scenario, flying), away)
+        fleet = SurveyFleet(Problem(scenario, flying), away)
         homeward = any(drone.id in away for drone in fleet.drones)
         if not left and not homeward:
             left_out = [
@@ -54,7 +54,7 @@ def replan_survey(plan: Plan, now: Situation, algorithm: str, search: Search) ->
         if lost and not rows and not homeward:
             raise out_of_reach(fleet, lost)
         scenario = scenario.replace(areas=_areas(fleet.site, short_of_each_other(fleet, rows)))
-        fleet = Fleet(Problem(scenario, flying), away)
+        fleet = SurveyFleet(Problem(scenario, flying), away)
     notes = [f"{sum(row.length_m for row in rows):.0f} m of rows are left to image."]
     if plan.stations:
         notes.append("The stations that are set up are listed as bases; no new one is needed.")

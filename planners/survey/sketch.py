@@ -13,7 +13,7 @@ from planners.search.problem import Progress, Search
 from planners.survey.assembly import assemble_front
 from planners.survey.field.sorties import Flights
 from planners.survey.network.costing import build_network
-from planners.survey.network.fleet import Fleet
+from planners.survey.network.fleet import SurveyFleet
 from planners.survey.network.front import Outcome
 from planners.survey.network.splitting import out_of_reach, split_rows
 from planners.survey.rows.row import Row
@@ -31,12 +31,12 @@ class Sketch:
     search: Search
     plan: Plan | None = None
 
-    def offer(self, fleet: Fleet, rows: list[Row], notes: list[str]) -> None:
+    def offer(self, fleet: SurveyFleet, rows: list[Row], notes: list[str]) -> None:
         if len(rows) <= MOST_ROWS_SKETCHED and not fleet.router.is_approximate:
             draft = partial(self._make, fleet, rows, notes)
             self.search.tell(Progress("Trying directions for the rows", 0.0, draft=draft))
 
-    def _make(self, fleet: Fleet, rows: list[Row], notes: list[str]) -> Plan:
+    def _make(self, fleet: SurveyFleet, rows: list[Row], notes: list[str]) -> Plan:
         from planners.survey.search.trials import first_point
 
         search = Search(seed=self.search.seed, cancel=self.search.cancel, iterations=1)

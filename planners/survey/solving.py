@@ -17,7 +17,7 @@ from planners.survey.assembly import Unflyable, assemble_front, unproven
 from planners.survey.field.sorties import Flights
 from planners.survey.methods import run_method
 from planners.survey.network.costing import build_network
-from planners.survey.network.fleet import Fleet
+from planners.survey.network.fleet import SurveyFleet
 from planners.survey.network.front import Outcome, knee, pair_of
 from planners.survey.network.graph import Network, Point
 from planners.survey.network.joins import with_joins
@@ -32,7 +32,7 @@ RETRIES, RETRY_SHARE, RETRY_BUDGET = 2, 0.3, 0.9
 
 
 def solve(
-    fleet: Fleet,
+    fleet: SurveyFleet,
     rows: list[Row],
     algorithm: str,
     search: Search,
@@ -79,7 +79,7 @@ def solve(
     raise failure or PlanningError(f"{algorithm} found no way to image every row{within}. {cure}.")
 
 
-def _require_ways_home(fleet: Fleet, net: Network) -> None:
+def _require_ways_home(fleet: SurveyFleet, net: Network) -> None:
     for index, drone in enumerate(fleet.drones):
         if net.must_fly[index] and not len(usable_chargers(net, index, net.sites.tolist())):
             raise PlanningError(

@@ -14,7 +14,7 @@ from planners.search.problem import Problem
 from planners.watch.escort.stint import Start
 from planners.watch.escort.tour import escort_for
 from planners.watch.escort.trails import Duty, group_of, trails_of
-from planners.watch.problem.fleet import SPARE_SHARE, Fleet
+from planners.watch.problem.fleet import SPARE_SHARE, WatchFleet
 from planners.watch.problem.layers import stacks
 from planners.watch.replanning import rest_of
 
@@ -43,7 +43,7 @@ def way_along(
     idle = [target.replace(track=[]) for target in plan.scenario.targets if target.id not in known]
     scenario = rest_of(plan, Situation(targets=[*targets, *idle], flying=[sortie], now_s=clock_s))
     problem = Problem(scenario)
-    fleet, site = Fleet(problem, stacks(problem)[0]), problem.site
+    fleet, site = WatchFleet(problem, stacks(problem)[0]), problem.site
     craft = next((c for c in fleet.crafts if c.navigator.drone.id == sortie.drone), None)
     if craft is None:
         return []

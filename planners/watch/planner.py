@@ -21,7 +21,7 @@ from planners.watch.field.keeping import or_as_before
 from planners.watch.field.shortage import why_late, why_short
 from planners.watch.paper.mh import ORDERINGS
 from planners.watch.problem.demand import demand_of, ticks_s
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 from planners.watch.problem.layers import stacks
 from planners.watch.problem.relay import Relay, Unflyable, sorties_of
 from planners.watch.problem.tracks import job_of, require_tracks
@@ -74,17 +74,20 @@ def _fleets(
     flying: Sequence[Sortie] = (),
     landed: Mapping[str, Sortie] | None = None,
     few_pilots: bool = False,
-) -> list[Fleet]:
+) -> list[WatchFleet]:
     problem = Problem(scenario, flying)
     del problem.notes[: len(problem.layout.notes)]  # about layers that a watch does not use
     pilots = (scenario.max_aloft or 0) * few_pilots
     if scenario.ideal:
-        return [Fleet(problem, None, landed, pilots)]
-    return [Fleet(problem, stack, landed, pilots) for stack in stacks(problem)]
+        return [WatchFleet(problem, None, landed, pilots)]
+    return [WatchFleet(problem, stack, landed, pilots) for stack in stacks(problem)]
 
 
 def _with_crew(
-    fleets: Callable[..., list[Fleet]], algorithm: str, search: Search, earlier: Sequence[Sortie]
+    fleets: Callable[..., list[WatchFleet]],
+    algorithm: str,
+    search: Search,
+    earlier: Sequence[Sortie],
 ) -> Plan:
     """Drones are tied to pilots only if a free relay has too many aloft, as that rules out more."""
     try:
@@ -98,7 +101,9 @@ def _with_crew(
             raise too_many from None
 
 
-def _solve(fleets: list[Fleet], algorithm: str, search: Search, earlier: Sequence[Sortie]) -> Plan:
+def _solve(
+    fleets: list[WatchFleet], algorithm: str, search: Search, earlier: Sequence[Sortie]
+) -> Plan:
     if not len(demand_of(fleets[0])):  # the sorties in the air do all that is left
         return plan_of(flyable_front([Relay(fleets[0], (), 0.0)]), algorithm, search.seed)
     if algorithm != "best":
@@ -115,7 +120,7 @@ def _solve(fleets: list[Fleet], algorithm: str, search: Search, earlier: Sequenc
 
 
 def _front_with_escorts(
-    fleets: list[Fleet], search: Search, earlier: Sequence[Sortie], patient: bool = False
+    fleets: list[WatchFleet], search: Search, earlier: Sequence[Sortie], patient: bool = False
 ) -> list[tuple[Relay, list[Sortie]]]:
     """Escorts that take long are waited for only where posts will not do."""
     search.report("Following the tracks", 0.0)
@@ -137,7 +142,7 @@ def _front_with_escorts(
     return with_escorts(front, flown) if usable else front
 
 
-def _may_escort(fleet: Fleet, posts: Posts) -> bool:
+def _may_escort(fleet: WatchFleet, posts: Posts) -> bool:
     if fleet.stack is None or not fleet.job.escort or isinstance(posts, PaperPosts):
         return False
     ticks_s(demand_of(fleet), max(craft.endurance_s for craft in fleet.crafts))  # or too long
@@ -145,7 +150,10 @@ def _may_escort(fleet: Fleet, posts: Posts) -> bool:
 
 
 def _front_of_posts(
-    fleets: list[Fleet], search: Search, earlier: Sequence[Sortie], escorts: Escorts | None = None
+    fleets: list[WatchFleet],
+    search: Search,
+    earlier: Sequence[Sortie],
+    escorts: Escorts | None = None,
 ) -> list[tuple[Relay, list[Sortie]]]:
     parallel = ParallelSearch(search, partial(_tell, search) if search.on_progress else None)
     for caution in CAUTIONS[:-1]:
@@ -172,7 +180,7 @@ def _tell(search: Search, relay: Relay, spent: float) -> None:
 
 
 def _relays(
-    fleets: list[Fleet],
+    fleets: list[WatchFleet],
     posts: Posts,
     parallel: ParallelSearch,
     caution: float,
@@ -209,7 +217,7 @@ def _relays(
 
 
 def _encodings(
-    fleets: list[Fleet], posts: Posts, parallel: ParallelSearch, caution: float
+    fleets: list[WatchFleet], posts: Posts, parallel: ParallelSearch, caution: float
 ) -> list[Encoding]:
     """Where this is slow, the first stack that is in time will do."""
     encodings: list[Encoding] = []

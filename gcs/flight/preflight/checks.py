@@ -30,7 +30,7 @@ _DEAF = (
 
 
 @dataclass(frozen=True)
-class Obstacle:
+class Blocker:
     """What is in the way of a launch."""
 
     reason: str
@@ -40,14 +40,14 @@ class Obstacle:
 
 def why_not_ready(
     context: Context, state: DroneState, flight: Forecast, loaded: bool
-) -> Obstacle | None:
+) -> Blocker | None:
     """The first thing that waiting, or the ground crew, has yet to put right."""
     if (vehicle := context.vehicle(state)) is None:
-        return Obstacle(context.fleet.why_silent(state.sysid))
+        return Blocker(context.fleet.why_silent(state.sysid))
     reason = _why_not_fit(context, state, vehicle, loaded) or _why_not_on_its_pad(
         context, vehicle, flight
     )
-    return Obstacle(reason) if reason else _why_not_charged(state, vehicle, flight)
+    return Blocker(reason) if reason else _why_not_charged(state, vehicle, flight)
 
 
 def _why_not_fit(context: Context, state: DroneState, vehicle: Vehicle, loaded: bool) -> str | None:
@@ -84,12 +84,12 @@ def _why_not_on_its_pad(context: Context, vehicle: Vehicle, flight: Forecast) ->
     return "it is being moved" if math.hypot(fix.speed_mps, fix.climb_mps) > CARRIED_MPS else None
 
 
-def _why_not_charged(state: DroneState, vehicle: Vehicle, flight: Forecast) -> Obstacle | None:
+def _why_not_charged(state: DroneState, vehicle: Vehicle, flight: Forecast) -> Blocker | None:
     telemetry, drone = vehicle.telemetry, state.drone
     pack = Pack.of(drone, state.settings, telemetry.battery_volts)
     if (share := charge_on_the_ground(pack, telemetry)) is None:
         # Until its settings are read; the audit then says which of them is at fault.
-        return Obstacle("it does not report its battery") if state.settings else None
+        return Blocker("it does not report its battery") if state.settings else None
     needed = min(flight.timeline.energy_wh / size_wh(drone, pack) + drone.reserve, 1)
     # With no count to go by, a full pack must pass although a sensor reads a little low.
     doubt = VOLTAGE_DOUBT / 2 if telemetry.battery_share is None else BATTERY_ROUNDING
@@ -99,7 +99,7 @@ def _why_not_charged(state: DroneState, vehicle: Vehicle, flight: Forecast) -> O
     if pack and telemetry.battery_volts and share != telemetry.battery_share:
         has = f"about {share:.0%} by its voltage ({pack.describe(telemetry.battery_volts)})"
     reason = f"swap the battery: it has {has} and needs {needed:.0%} with reserve"
-    return Obstacle(reason, needs_battery=True)
+    return Blocker(reason, needs_battery=True)
 
 
 def live_findings(vehicle: Vehicle, way_checked: bool) -> Iterator[Finding]:
@@ -120,7 +120,7 @@ def live_findings(vehicle: Vehicle, way_checked: bool) -> Iterator[Finding]:
 
 def why_not_clear(
     context: Context, state: DroneState, vehicle: Vehicle, flight: Forecast
-) -> Obstacle | None:
+) -> Blocker | None:
     """Whether any part of this sortie comes near what is left of another, by live telemetry."""
     assert vehicle.telemetry.fix
     way = flight.track.points.copy()
@@ -132,7 +132,7 @@ def why_not_clear(
     for other in claimed.values():
         assert other.way_ahead is not None
         if len(near_segments(way, other.way_ahead, least_m)[0]):
-            return Obstacle(f"the way is not clear of {other.drone.id}", passes=True)
+            return Blocker(f"the way is not clear of {other.drone.id}", passes=True)
     for sysid, stray in context.fleet.vehicles.items():
         fix = stray.telemetry.fix
         if (
@@ -144,7 +144,7 @@ def why_not_clear(
         place = context.place(fix, way[0, 2])
         over_pad = math.dist(place[:2], way[0, :2]) < STRAY_CLEARANCE_M
         if over_pad or len(near_segments(way, np.array([place, place]), least_m)[0]):
-            return Obstacle(
+            return Blocker(
                 f"the way is not clear of system {sysid}, which is flying no known route"
             )
     return None

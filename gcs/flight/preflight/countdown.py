@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 
 from gcs.flight.context import Context, DroneState
-from gcs.flight.preflight.timetable import Timetable
+from gcs.flight.preflight.timetable import LaunchTimes
 from gcs.flight.status import COUNTDOWN_S, Phase
 from planners.scheduling.schedule import LAUNCH_GAP_S
 
 
 class Countdown:
-    def __init__(self, context: Context, state: DroneState, timetable: Timetable) -> None:
+    def __init__(self, context: Context, state: DroneState, timetable: LaunchTimes) -> None:
         self._context, self._state, self._timetable = context, state, timetable
         self._end_s = self._boot_s + COUNTDOWN_S
 

@@ -12,10 +12,10 @@ from gcs.flight.context import Context, DroneState, Script, Stop
 from gcs.flight.preflight import checks, crate
 from gcs.flight.preflight.audit import Intent, Verdict
 from gcs.flight.preflight.audit.finding import warning
-from gcs.flight.preflight.checks import Obstacle
+from gcs.flight.preflight.checks import Blocker
 from gcs.flight.preflight.countdown import Countdown
 from gcs.flight.preflight.loading import Loader
-from gcs.flight.preflight.timetable import OFFER_S, PREPARE_S, Timetable
+from gcs.flight.preflight.timetable import OFFER_S, PREPARE_S, LaunchTimes
 from gcs.flight.status import COUNTDOWN_S, LaunchRequest, Level, Phase
 from gcs.wording import work_of
 from mavlink_bridge import BridgeError, Mode, NoAnswer, Vehicle
@@ -36,7 +36,7 @@ class Preparation:
         plan = context.history.plan
         intent = Intent.among(context.site, sortie, plan.sorties)
         self._flight, self._loader = intent.flight, Loader(context, state, intent)
-        self._timetable = Timetable(context, state, sortie)
+        self._timetable = LaunchTimes(context, state, sortie)
         self._ready_boot_s = math.inf
         self._patience_s = context.patience_s
         if flown := [s for s in plan.sorties_of(sortie.drone) if s.round < sortie.round]:
@@ -134,11 +134,11 @@ class Preparation:
             yield
         return "something on the vehicle has changed"
 
-    def _obstacle(self, loaded: bool = True) -> Obstacle | None:
+    def _obstacle(self, loaded: bool = True) -> Blocker | None:
         context, state = self._context, self._state
         vehicle = context.vehicle(state)
         if reason := self._timetable.why_wait(PREPARE_S):
-            return Obstacle(reason, passes=True)
+            return Blocker(reason, passes=True)
         if vehicle and vehicle.unfit:
             raise Stop(f"system {state.sysid} {vehicle.unfit}")
         if vehicle and vehicle.connected and not context.fleet.clash(state.sysid):
@@ -148,21 +148,21 @@ class Preparation:
             fit = f"; fit {self._pack}" * bool(self._pack and obstacle.needs_battery)
             return replace(obstacle, reason=obstacle.reason + fit)
         if state.drone.id in context.history.held:
-            return Obstacle("held on the ground until you resume it")
+            return Blocker("held on the ground until you resume it")
         if not loaded:
             return None
         if self._is_unsteady():
-            return Obstacle(f"it has to stay ready for {STEADY_S:g} s", passes=True)
+            return Blocker(f"it has to stay ready for {STEADY_S:g} s", passes=True)
         if reason := self._timetable.why_wait(OFFER_S):
-            return Obstacle(reason, passes=True)
+            return Blocker(reason, passes=True)
         if context.replanning:
-            return Obstacle("a new plan is being made", passes=True)
+            return Blocker("a new plan is being made", passes=True)
         if state.drone.id in context.awaiting_offer:
-            return Obstacle("a drone in the air may take its work", passes=True)
+            return Blocker("a drone in the air may take its work", passes=True)
         if self._timetable.is_early(0):  # until then others may yet clear the way
             return None
         if reason := crate.why_not_its_turn(context, self._sortie):
-            return Obstacle(reason, passes=True)
+            return Blocker(reason, passes=True)
         return checks.why_not_clear(context, state, self._vehicle, self._flight)
 
     def _is_unsteady(self) -> bool:
@@ -178,7 +178,7 @@ class Preparation:
         since_s = said_s = context.now_s
         said = ""
         while (obstacle := self._obstacle(loaded)) or self._just_met():
-            wait = obstacle or Obstacle("listening", passes=True)
+            wait = obstacle or Blocker("listening", passes=True)
             reason = state.detail = wait.reason
             state.phase, state.needs_battery = Phase.WAITING, wait.needs_battery
             # Say each kind of reason once, not each change in its numbers.

@@ -14,7 +14,7 @@ PREPARE_S, OFFER_S = 300.0, 90.0
 LATE_S = 10.0
 
 
-class Timetable:
+class LaunchTimes:
     """Confirming the first launch of a watch starts the plan's clock."""
 
     def __init__(self, context: Context, state: DroneState, sortie: Sortie) -> None:

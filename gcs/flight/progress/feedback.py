@@ -10,7 +10,7 @@ from dataclasses import asdict
 from gcs.flight.context import Context, DroneState
 from gcs.flight.history import Launch
 from gcs.flight.progress.follower import Follower
-from gcs.flight.progress.slots import Slots
+from gcs.flight.progress.slots import PictureSlots
 from gcs.flight.progress.tally import Tally, Verdict
 from gcs.flight.status import Alarm, Level, Phase
 from mavlink_bridge import Picture, Vehicle
@@ -35,7 +35,9 @@ class Feedback:
     def follow(self) -> None:
         """Count along the sortie as it now is."""
         context, launch, points = self._context, self._launch, self._follower.forecast.points
-        self.tally = Tally(Slots(context.site.scenario, launch.sortie, points), bool(launch.way))
+        self.tally = Tally(
+            PictureSlots(context.site.scenario, launch.sortie, points), bool(launch.way)
+        )
         self._passed: deque[tuple[float, float]] = deque()  # the vehicle's clock, and the slot
         self._asked: float | None = None  # about this slot
         self._slot = 0.0

@@ -13,7 +13,7 @@ NEAR_M, NEAR_RADII = 5.0, 2.5  # how far from its place a picture may be taken
 DRIFT_M = 2.0
 
 
-class Slots:
+class PictureSlots:
     """A stop counts as one, and so does the start of a row, and each trigger distance on it."""
 
     def __init__(self, scenario: Scenario, sortie: Sortie, points: Floats) -> None:

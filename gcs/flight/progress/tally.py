@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import Enum
 from typing import NamedTuple
 
-from gcs.flight.progress.slots import Slots
+from gcs.flight.progress.slots import PictureSlots
 from planners.site.frame import Floats
 
 MOST_STRAYS = 8
@@ -27,7 +27,7 @@ class Span(NamedTuple):
 class Tally:
     """The slots up to `settled` have a verdict."""
 
-    def __init__(self, slots: Slots, turned: bool = False) -> None:
+    def __init__(self, slots: PictureSlots, turned: bool = False) -> None:
         """If it has `turned` off a row, its camera may fire a few more times on the old way."""
         self.slots = slots
         self.settled = 0.0

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from gcs.formats import ROLE_KEY
 from gcs.formats.write.antimeridian import cut_line, parts_of
 from gcs.formats.write.plan_facts import sortie_facts, writable
-from gcs.formats.write.plan_maps import Mark, drone_colour, ground_marks, stops
+from gcs.formats.write.plan_maps import MapFeature, drone_colour, ground_marks, stops
 from planners import Plan
 from planners.site.site import Site
 
@@ -49,7 +49,7 @@ def kml(plan: Plan) -> str:
             heights_m, pads_m = heights_m - site.ground_m(points[:, :2]), [0, 0]
         air = [(p.lon, p.lat, z) for p, z in zip(sortie.path, heights_m.tolist(), strict=True)]
         line = cut_line([(*air[0][:2], pads_m[0]), *air, (*air[-1][:2], pads_m[1])])
-        route = Mark("sortie", sortie.name, line, sortie_facts(plan, sortie))
+        route = MapFeature("sortie", sortie.name, line, sortie_facts(plan, sortie))
         _draw(_placemark(folder, route, colour), route, mode)
         for index, stop in stops(sortie):
             aloft = replace(stop, geometry={"type": "Point", "coordinates": air[index]})
@@ -64,7 +64,7 @@ def _named(parent: Element, tag: str, name: str) -> Element:
     return element
 
 
-def _placemark(folder: Element, mark: Mark, colour: str | None) -> Element:
+def _placemark(folder: Element, mark: MapFeature, colour: str | None) -> Element:
     placemark = _named(folder, "Placemark", mark.name)
     if colour:
         style, bgr = SubElement(placemark, "Style"), colour[4:] + colour[2:4] + colour[:2]
@@ -84,7 +84,7 @@ def _placemark(folder: Element, mark: Mark, colour: str | None) -> Element:
     return placemark
 
 
-def _on_ground(placemark: Element, mark: Mark) -> None:
+def _on_ground(placemark: Element, mark: MapFeature) -> None:
     """What stands on the ground is drawn up to its top, and a shelf at its floor."""
     floor_m = mark.facts.get("floor_m")
     height_m = floor_m or mark.facts.get("top_m") or max(mark.facts.get("height_m", 0), 0)
@@ -95,7 +95,7 @@ def _on_ground(placemark: Element, mark: Mark) -> None:
 
 
 def _draw(
-    placemark: Element, mark: Mark, mode: str = "", height_m: float = 0, extrude: bool = False
+    placemark: Element, mark: MapFeature, mode: str = "", height_m: float = 0, extrude: bool = False
 ) -> None:
     kind, parts = mark.geometry["type"].removeprefix("Multi"), parts_of(mark.geometry)
     parent = SubElement(placemark, "MultiGeometry") if len(parts) > 1 else placemark

@@ -23,7 +23,7 @@ DRONE_COLOURS = "0072b2", "d55e00", "8e44ad", "b8860b", "2aa5c9", "cc79a7", "4d4
 
 
 @dataclass(frozen=True)
-class Mark:
+class MapFeature:
     role: str
     name: str
     geometry: dict[str, Any]
@@ -42,7 +42,7 @@ def geojson(plan: Plan) -> str:
         route = cut_line([(point.lon, point.lat, height_m) for point, height_m in air])
         heights = [round(vertex[2], 2) for part in parts_of(route) for vertex in part]
         facts = sortie_facts(plan, sortie) | {"heights_above_takeoff_m": heights}
-        marks.append(Mark("sortie", sortie.name, _line(sortie.path), facts))
+        marks.append(MapFeature("sortie", sortie.name, _line(sortie.path), facts))
         marks += [mark for _, mark in stops(sortie)]
     features = [
         {
@@ -70,12 +70,12 @@ def _shape(shape: Shape) -> dict[str, Any]:
     return cut_surface(shape)
 
 
-def ground_marks(plan: Plan) -> Iterator[Mark]:
+def ground_marks(plan: Plan) -> Iterator[MapFeature]:
     scenario = plan.scenario
     if scenario.boundary:
-        yield Mark("boundary", "boundary", _shape(scenario.boundary), {})
+        yield MapFeature("boundary", "boundary", _shape(scenario.boundary), {})
     yield from (
-        Mark(
+        MapFeature(
             "area",
             area.id,
             _shape(area.geometry),
@@ -85,28 +85,30 @@ def ground_marks(plan: Plan) -> Iterator[Mark]:
     )
     for unseen in plan.unseen:
         why = {"reason": unseen.reason}
-        yield from (Mark("unseen ground", unseen.area, _shape(part), why) for part in unseen.parts)
+        yield from (
+            MapFeature("unseen ground", unseen.area, _shape(part), why) for part in unseen.parts
+        )
     for zone in scenario.no_fly:
         limits = {key: value for key, value in zone_facts(zone).items() if value is not None}
-        yield Mark("no-fly zone", zone.id, _shape(zone.geometry), limits)
+        yield MapFeature("no-fly zone", zone.id, _shape(zone.geometry), limits)
     for obstacle in scenario.obstacles:
         size = {"height_m": obstacle.height_m, "radius_m": obstacle.radius_m}
-        yield Mark("obstacle", obstacle.id, _point(obstacle), size)
-    yield from (Mark("base", base.id, _point(base), {}) for base in scenario.bases)
+        yield MapFeature("obstacle", obstacle.id, _point(obstacle), size)
+    yield from (MapFeature("base", base.id, _point(base), {}) for base in scenario.bases)
     for number, station in enumerate(stations(plan), start=1):
-        yield Mark("station", f"station{number}", _point(station), {})
+        yield MapFeature("station", f"station{number}", _point(station), {})
     for target, facts in zip(scenario.targets, target_facts(plan), strict=True):
         kept = {
             k: v for k, v in facts.items() if k not in ("id", "lat", "lon") and v not in ("", None)
         }
-        yield Mark("target", target.id, _point(target), kept)
+        yield MapFeature("target", target.id, _point(target), kept)
     for target in scenario.targets:
         if len(track := target.track) > 1:
             times = {"from_s": track[0].from_s, "to_s": track[-1].to_s}
-            yield Mark("target track", target.id, _line(track), times)
+            yield MapFeature("target track", target.id, _line(track), times)
 
 
-def stops(sortie: Sortie) -> Iterator[tuple[int, Mark]]:
+def stops(sortie: Sortie) -> Iterator[tuple[int, MapFeature]]:
     for index, (point, height_m) in enumerate(zip(sortie.path, sortie.altitudes_m, strict=True)):
         if point.do:
             facts = {
@@ -116,4 +118,4 @@ def stops(sortie: Sortie) -> Iterator[tuple[int, Mark]]:
                 "hover_s": round(point.hover_s, 1),
                 "height_above_takeoff_m": round(height_m, 2),
             }
-            yield index, Mark("stop", doings(point), _point(point), facts)
+            yield index, MapFeature("stop", doings(point), _point(point), facts)

@@ -12,7 +12,7 @@ from gcs.formats.write.plan_maps import DRONE_COLOURS
 
 
 @dataclass(frozen=True)
-class Look:
+class Colours:
     dark: bool
     ink: str
     muted: str
@@ -32,7 +32,7 @@ class Look:
     caution_paper: str
 
 
-LIGHT = Look(
+LIGHT = Colours(
     dark=False,
     ink="#14202a",
     muted="#4d5b67",
@@ -51,7 +51,7 @@ LIGHT = Look(
     caution="#6b4400",
     caution_paper="#ffe9b3",
 )
-DARK = Look(
+DARK = Colours(
     dark=True,
     ink="#e9eef2",
     muted="#a4b1bc",
@@ -119,7 +119,7 @@ def _image(name: str) -> str:
     return f'image: url("{path}")'
 
 
-def _style_sheet(c: Look) -> str:
+def _style_sheet(c: Colours) -> str:
     edge, off = f"1px solid {c.line}", faint(c.muted, 130).name(QColor.NameFormat.HexArgb)
     fields, arrow = "QLineEdit, QComboBox, QAbstractSpinBox", "width: 10px; height: 10px"
     rules = {

@@ -10,12 +10,12 @@ from planners.collect.paper.rseo import single_sortie
 from planners.search.batteries import slots
 from planners.search.problem import Route, Search, Solution
 from planners.search.unserved import possible_visits
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 LLOYD_STEPS = 50
 
 
-def cluster_and_assign(work: Work, search: Search) -> Solution:
+def cluster_and_assign(work: Workload, search: Search) -> Solution:
     from scipy.cluster.vq import kmeans2
     from scipy.optimize import linear_sum_assignment
 

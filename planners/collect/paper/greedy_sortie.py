@@ -6,16 +6,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planners.search.batteries import Slot, slots
+from planners.search.batteries import SortieSlot, slots
 from planners.search.problem import Route, Search
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Ints
 
 
 class GreedySortie:
     """Energy and storage so far. The energy is too high if a sensor needs no hover."""
 
-    def __init__(self, work: Work, slot: Slot) -> None:
+    def __init__(self, work: Workload, slot: SortieSlot) -> None:
         self._work, self._slot, navigator = work, slot, slot.navigator
         self._holds_wh = np.where(work.radii_of(navigator) >= 0, work.holds_wh(navigator), np.inf)
         self._home = navigator.legs(work.centres, navigator.allocation.landing_pad)
@@ -54,7 +54,7 @@ class GreedySortie:
 
 
 def drone_by_drone(
-    work: Work, search: Search, score: Callable[[Ints, Floats], Floats]
+    work: Workload, search: Search, score: Callable[[Ints, Floats], Floats]
 ) -> list[Route]:
     """Fill each battery in turn, always with the sensor that fits and scores highest."""
     left, routes = np.arange(len(work.visits)), []

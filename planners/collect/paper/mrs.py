@@ -6,9 +6,9 @@ import numpy as np
 
 from planners.collect.paper.greedy_sortie import drone_by_drone
 from planners.search.problem import Search, Solution
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 
-def max_reward_per_storage(work: Work, search: Search) -> Solution:
+def max_reward_per_storage(work: Workload, search: Search) -> Solution:
     ratios = work.values / np.maximum(work.loads_mb, 1e-9)
     return Solution("mrs", drone_by_drone(work, search, lambda sensors, _: ratios[sensors]))

@@ -9,10 +9,10 @@ import numpy as np
 from planners.collect.paper.mre import max_reward_per_energy
 from planners.collect.paper.waypoints import crossing_pairs, waypoints
 from planners.search import milp
-from planners.search.batteries import Slot, exact_solution, slots, trimmed, warm_visits
+from planners.search.batteries import SortieSlot, exact_solution, slots, trimmed, warm_visits
 from planners.search.milp.circuit import Arcs, Circuit
 from planners.search.problem import Route, Search, Solution
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Ints
 
 SCOPE = "plans that hover only at the paper's waypoints"
@@ -20,14 +20,14 @@ SCOPE = "plans that hover only at the paper's waypoints"
 
 @dataclass(frozen=True)
 class _Sortie:
-    slot: Slot
+    slot: SortieSlot
     xy: Floats
     circuit: Circuit
     transfers: Ints  # a variable for each pair of `points` and `sensors`
     points: Ints
     sensors: Ints
 
-    def route(self, work: Work, values: Floats) -> Route:
+    def route(self, work: Workload, values: Floats) -> Route:
         made = values[self.transfers] > 0.5
         pairs = [
             i
@@ -38,7 +38,7 @@ class _Sortie:
             work.stops(self.sensors[pairs].tolist(), self.xy[self.points[pairs]])
         )
 
-    def warm_route(self, work: Work, search: Search) -> Route:
+    def warm_route(self, work: Workload, search: Search) -> Route:
         """The caller's, with each hover moved to the nearest of the model's points that will do."""
         visits = warm_visits(work, search, self.slot)
         made = [
@@ -48,7 +48,7 @@ class _Sortie:
         made.sort(key=lambda pair: order.index(pair[0]))  # the model comes to a point only once
         return trimmed(work, self.slot, [s for _, s in made], self.xy[[p for p, _ in made]])
 
-    def suggest(self, work: Work, start: Floats, route: Route) -> None:
+    def suggest(self, work: Workload, start: Floats, route: Route) -> None:
         made = [
             (self._nearest(s, stop.xy), s) for stop in route.stops for s in work.visits_of([stop])
         ]
@@ -61,7 +61,7 @@ class _Sortie:
         return int(points[np.linalg.norm(self.xy[points] - xy, axis=1).argmin()])
 
 
-def integer_program(work: Work, search: Search) -> Solution:
+def integer_program(work: Workload, search: Search) -> Solution:
     batteries = list(slots(work, len(work.visits) + 1))
     sizes = [
         len(own := work.allowed(s.navigator)) + 2 * len(crossing_pairs(work, s, own)) + 2
@@ -92,7 +92,7 @@ def integer_program(work: Work, search: Search) -> Solution:
     return exact_solution(work, "opt", SCOPE, result, solved, greedy)
 
 
-def _add_sortie(model: milp.Model, work: Work, slot: Slot) -> _Sortie:
+def _add_sortie(model: milp.Model, work: Workload, slot: SortieSlot) -> _Sortie:
     navigator, places = slot.navigator, waypoints(work, slot, work.allowed(slot.navigator))
     points = np.repeat(np.arange(len(places.xy)), [len(own) for own in places.heard])
     sensors = np.array([sensor for own in places.heard for sensor in own], dtype=int)

@@ -9,16 +9,16 @@ from __future__ import annotations
 import numpy as np
 
 from planners.collect.paper.waypoints import Waypoints, waypoints
-from planners.search.batteries import Slot, slots
+from planners.search.batteries import SortieSlot, slots
 from planners.search.christofides import tour_from
 from planners.search.knapsacks import knapsack, multiple_knapsack
 from planners.search.problem import Route, Search, Solution
 from planners.search.unserved import possible_visits
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Ints
 
 
-def storage_then_energy(work: Work, search: Search) -> Solution:
+def storage_then_energy(work: Workload, search: Search) -> Solution:
     batteries, sensors = list(slots(work, len(work.visits) + 1)), possible_visits(work)
     if len(batteries) == 1:
         return Solution("rseo", [single_sortie(work, batteries[0], sensors)])
@@ -34,14 +34,14 @@ def storage_then_energy(work: Work, search: Search) -> Solution:
     return Solution("rseo", routes)
 
 
-def single_sortie(work: Work, slot: Slot, sensors: Ints) -> Route:
+def single_sortie(work: Workload, slot: SortieSlot, sensors: Ints) -> Route:
     own = np.intersect1d(sensors, work.allowed(slot.navigator))
     return _cover_and_trim(
         work, slot, own[knapsack(work.values[own], work.loads_mb[own], slot.navigator.storage_mb)]
     )
 
 
-def _cover_and_trim(work: Work, slot: Slot, sensors: Ints) -> Route:
+def _cover_and_trim(work: Workload, slot: SortieSlot, sensors: Ints) -> Route:
     navigator, own = slot.navigator, np.intersect1d(sensors, work.allowed(slot.navigator))
     cover = _set_cover(waypoints(work, slot, own))
     # Trimming keeps the richest point to the last, so one that never fits would cost all the rest.

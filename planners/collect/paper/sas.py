@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from planners.collect.paper.greedy_sortie import GreedySortie
-from planners.search.batteries import Slot, alike, slots
+from planners.search.batteries import SortieSlot, alike, slots
 from planners.search.problem import Search, Solution
 from planners.search.trees import tree_walk
 from planners.search.unserved import possible_visits
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Ints
 
 
-def span_and_split(work: Work, search: Search, depth_first: bool) -> Solution:
+def span_and_split(work: Workload, search: Search, depth_first: bool) -> Solution:
     """A mixed fleet takes turns: each kind of battery chooses from what the others have left."""
     left, routes = possible_visits(work), []
     for kind in alike(slots(work, len(left) + 1)):
@@ -28,7 +28,7 @@ def span_and_split(work: Work, search: Search, depth_first: bool) -> Solution:
     return Solution("sas-dfs" if depth_first else "sas-bfs", routes)
 
 
-def _split(work: Work, slot: Slot, walk: Ints) -> list[list[int]]:
+def _split(work: Workload, slot: SortieSlot, walk: Ints) -> list[list[int]]:
     sortie, tours = GreedySortie(work, slot), []
     for sensor in walk[np.isfinite(sortie.extra_wh(walk))]:
         if np.isinf(sortie.extra_wh(np.array([sensor]))[0]):

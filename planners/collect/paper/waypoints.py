@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from planners.search.batteries import Slot
-from planners.search.visits import Work
+from planners.search.batteries import SortieSlot
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Ints
 
 INSIDE_M = 1e-4  # so that rounding cannot put a crossing outside either circle
@@ -20,7 +20,7 @@ class Waypoints:
     heard: list[list[int]]  # the sensors in reach of each
 
 
-def crossing_pairs(work: Work, slot: Slot, sensors: Ints) -> Ints:
+def crossing_pairs(work: Workload, slot: SortieSlot, sensors: Ints) -> Ints:
     centres, radii_m = work.centres[sensors], work.radii_of(slot.navigator)[sensors] - INSIDE_M
     pairs = scipy.spatial.KDTree(centres).query_pairs(
         2 * radii_m.max(initial=0), output_type="ndarray"
@@ -30,7 +30,7 @@ def crossing_pairs(work: Work, slot: Slot, sensors: Ints) -> Ints:
     return np.asarray(sensors[pairs[(apart_m < one_m + two_m) & (apart_m > np.abs(one_m - two_m))]])
 
 
-def waypoints(work: Work, slot: Slot, sensors: Ints) -> Waypoints:
+def waypoints(work: Workload, slot: SortieSlot, sensors: Ints) -> Waypoints:
     """For sensors that the slot's drone can hear. Points that it cannot fly to are left out."""
     navigator, centres, radii_m = (
         slot.navigator,

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from planners.model.jobs import DetectJob
-from planners.search.batteries import Slot, alike, slots
+from planners.search.batteries import SortieSlot, alike, slots
 from planners.search.problem import Route
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Mask
 
 MOST_GRID_POINTS = 400
@@ -27,7 +27,7 @@ class Graph:
     Costs assume a stop at every place, so they are never too low.
     """
 
-    slots: list[Slot]
+    slots: list[SortieSlot]
     xy: Floats
     legs_wh: Floats
     look_wh: Floats  # for each place; infinite where there is nothing to look at
@@ -46,8 +46,8 @@ class Graph:
 
     def route(
         self,
-        work: Work,
-        slot: Slot,
+        work: Workload,
+        slot: SortieSlot,
         cycle: Sequence[int],
         looks: Collection[int],
         scans: Collection[int],
@@ -67,7 +67,7 @@ class Graph:
         )
 
 
-def hover_places(work: Work, grid: bool) -> Floats:
+def hover_places(work: Workload, grid: bool) -> Floats:
     """The sites, and with `grid` the finest of the paper's four grids that stays small."""
     job, sites = work.problem.scenario.job, work.centres[len(work.visits) // 2 :]
     assert isinstance(job, DetectJob)
@@ -83,7 +83,7 @@ def hover_places(work: Work, grid: bool) -> Floats:
     return sites
 
 
-def graphs(work: Work, xy: Floats) -> list[Graph]:
+def graphs(work: Workload, xy: Floats) -> list[Graph]:
     count, found = len(work.visits) // 2, []
     for kind in alike(slots(work, count + 1)):
         navigator, size = kind[0].navigator, len(xy) + 1

@@ -10,7 +10,7 @@ from planners.detect.shortfall import method_failed
 from planners.search import milp
 from planners.search.knapsacks import knapsack
 from planners.search.problem import Route, Search, Solution
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 RUNS = 100  # as in the paper's experiments
 MOST_LEGS = 5_000_000
@@ -18,7 +18,7 @@ MOST_LEGS = 5_000_000
 Choice = list[tuple[CycleBuilder, list[int]]]  # each battery's cycle, and its close looks
 
 
-def greedy(work: Work, search: Search) -> Solution:
+def greedy(work: Workload, search: Search) -> Solution:
     milp.require_buildable(
         "greedy", len(work.problem.navigators) * len(work.visits) ** 2 / 4, MOST_LEGS
     )
@@ -29,7 +29,7 @@ def greedy(work: Work, search: Search) -> Solution:
     return Solution("greedy", routes_of(work, kinds, choice))
 
 
-def best_run(work: Work, kinds: list[Graph], search: Search) -> Choice | None:
+def best_run(work: Workload, kinds: list[Graph], search: Search) -> Choice | None:
     """Of the runs that scan every site, the most valuable."""
     rng, fleet = np.random.default_rng(search.seed % 2**64), [g for g in kinds for _ in g.slots]
     best, best_value = None, -1.0
@@ -51,7 +51,7 @@ def best_run(work: Work, kinds: list[Graph], search: Search) -> Choice | None:
     return best
 
 
-def routes_of(work: Work, kinds: list[Graph], choice: Choice) -> list[Route]:
+def routes_of(work: Workload, kinds: list[Graph], choice: Choice) -> list[Route]:
     batteries = [slot for graph in kinds for slot in graph.slots]
     return [
         builder.graph.route(work, slot, builder.cycle, looks, builder.scans)

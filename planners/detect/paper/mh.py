@@ -11,7 +11,7 @@ from planners.detect.paper.greedy import MOST_LEGS, RUNS
 from planners.detect.shortfall import method_failed
 from planners.search import milp
 from planners.search.problem import Route, Search, Solution
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Mask
 
 GENERATING_UNTIL, PICKING_UNTIL = 0.35, 0.65  # shares of the time limit
@@ -19,7 +19,7 @@ MOST_RESTARTS = 300
 SHORTLISTED_PER_S = 40
 
 
-def matheuristic(work: Work, search: Search, grid: bool) -> Solution:
+def matheuristic(work: Workload, search: Search, grid: bool) -> Solution:
     """The path model gets as many cycles as the time limit allows it, the most promising first."""
     method, required = "mh-grid" if grid else "mh", work.required[len(work.visits) // 2 :]
     xy = hover_places(work, grid)
@@ -84,7 +84,7 @@ def _pick(
     return best, promise
 
 
-def _routes(work: Work, chosen: list[tuple[CyclePool, Pick]]) -> list[Route]:
+def _routes(work: Workload, chosen: list[tuple[CyclePool, Pick]]) -> list[Route]:
     routes, batteries = [], {pool.graph: iter(pool.graph.slots) for pool, _ in chosen}
     for pool, (number, looks, scans) in chosen:
         sites = np.flatnonzero(looks).tolist(), np.flatnonzero(scans).tolist()
@@ -147,7 +147,7 @@ class _PathModel:
                     start[made[(numbers[cycle] == number) & np.asarray(mask)[site]]] = 1
         return start
 
-    def routes(self, work: Work, values: Floats) -> list[Route]:
+    def routes(self, work: Workload, values: Floats) -> list[Route]:
         picked: list[tuple[CyclePool, Pick]] = []
         for pool, numbers, chosen, *kinds in self._parts:
             for row in np.flatnonzero(values[chosen] > 0.5):

@@ -13,13 +13,13 @@ from planners.search import milp
 from planners.search.batteries import alike, exact_solution, slots, trimmed, warm_visits
 from planners.search.milp.circuit import Arcs
 from planners.search.problem import Route, Search, Solution
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Ints
 
 SCOPE = "plans that hover only over sites, and where like batteries share none"
 
 
-def arc_model(work: Work, search: Search) -> Solution:
+def arc_model(work: Workload, search: Search) -> Solution:
     count = len(work.visits) // 2
     milp.require_buildable("opt", len(alike(slots(work, count + 1))) * (count + 1) ** 2)
     model, kinds = milp.Model(), graphs(work, hover_places(work, grid=False))
@@ -44,7 +44,7 @@ def arc_model(work: Work, search: Search) -> Solution:
     return exact_solution(work, "opt", SCOPE, result, *found)
 
 
-def _warm_routes(work: Work, kinds: list[Graph], search: Search) -> list[Route]:
+def _warm_routes(work: Workload, kinds: list[Graph], search: Search) -> list[Route]:
     """The caller's, with each stop moved to a site. Empty if like batteries would share one."""
     count, routes = len(work.visits) // 2, []
     for graph in kinds:
@@ -75,7 +75,7 @@ def _nearest(graph: Graph, posts: Sequence[int] | Ints, xy: Floats) -> int:
 class _ArcModel:
     """Batteries of one kind share their arcs; the energy left tells their cycles apart."""
 
-    def __init__(self, model: milp.Model, work: Work, graph: Graph) -> None:
+    def __init__(self, model: milp.Model, work: Workload, graph: Graph) -> None:
         self._work, self._graph, slot, count = work, graph, graph.slots[0], len(graph.xy)
         sites, hover_wh = np.arange(count), work.hovers_s * slot.navigator.model.hover_w / 3600
         always_holds = np.full(count, work.hovers_s[work.allowed(slot.navigator)].all())

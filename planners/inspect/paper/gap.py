@@ -9,7 +9,7 @@ import numpy as np
 from planners.flight.navigator import Navigator, Stop
 from planners.inspect.paper.tours import Candidates, Pieces, generate
 from planners.search.problem import Route, Search, Solution
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Ints
 
 TIE = 1e-9  # so that what is worth nothing is still seen when there is room
@@ -24,11 +24,11 @@ class Pick:
     targets: Ints
 
 
-def greedy_and_prune(work: Work, search: Search) -> Solution:
+def greedy_and_prune(work: Workload, search: Search) -> Solution:
     return Solution("gap", prune(work, choose_greedily(work, generate(work, search))))
 
 
-def choose_greedily(work: Work, fleet: list[Candidates]) -> list[Pick]:
+def choose_greedily(work: Workload, fleet: list[Candidates]) -> list[Pick]:
     """Again and again, the drone and piece that add most weighted coverage in its next round."""
     problem, weights = work.problem, work.round_weights.copy()
     weights += TIE * (weights.max() or 1) * np.linspace(2, 1, len(weights))
@@ -62,7 +62,7 @@ def choose_greedily(work: Work, fleet: list[Candidates]) -> list[Pick]:
         at_most[number] = np.inf
 
 
-def prune(work: Work, picks: list[Pick]) -> list[Route]:
+def prune(work: Workload, picks: list[Pick]) -> list[Route]:
     """Leave each target only in the earliest of the weightiest rounds that have it."""
     routes: list[Route] = []
     weights, keeper = work.round_weights, dict[int, Pick]()

@@ -6,21 +6,21 @@ import numpy as np
 
 from planners.inspect.paper.gap import greedy_and_prune
 from planners.search import milp
-from planners.search.batteries import Slot, exact_solution, slots, trimmed, warm_visits
+from planners.search.batteries import SortieSlot, exact_solution, slots, trimmed, warm_visits
 from planners.search.milp.circuit import Arcs, Circuit
 from planners.search.problem import Route, Search, Solution
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Ints
 
 SCOPE = "plans that fly the shortest way from target to target"
 
 
-def warm_route(work: Work, search: Search, slot: Slot) -> Route:
+def warm_route(work: Workload, search: Search, slot: SortieSlot) -> Route:
     visits = [visit for visit, _ in warm_visits(work, search, slot)]
     return trimmed(work, slot, visits, work.centres[visits])
 
 
-def useful_rounds(work: Work) -> int:
+def useful_rounds(work: Workload) -> int:
     """With weights that never rise, a best plan serves a target in every round that it uses."""
     falling = (np.diff(work.round_weights) <= 0).all()
     return (
@@ -28,13 +28,13 @@ def useful_rounds(work: Work) -> int:
     )
 
 
-def edge_model(work: Work, search: Search) -> Solution:
+def edge_model(work: Workload, search: Search) -> Solution:
     count, batteries = len(work.visits), list(slots(work, useful_rounds(work)))
     milp.require_buildable("opt", len(batteries) * (count + 1) ** 2)
     greedy = greedy_and_prune(work, search.part(0.2)).routes
     greedy = max(greedy, [warm_route(work, search, slot) for slot in batteries], key=work.worth)
     model = milp.Model()
-    parts: list[tuple[Slot, Ints, Circuit]] = []
+    parts: list[tuple[SortieSlot, Ints, Circuit]] = []
     known: dict[tuple[str, bool], Arcs] = {}
     for slot in batteries:
         navigator, own = slot.navigator, work.allowed(slot.navigator)
@@ -76,7 +76,7 @@ def edge_model(work: Work, search: Search) -> Solution:
     return exact_solution(work, "opt", SCOPE, result, routes, greedy)
 
 
-def _least_holds_wh(work: Work, slot: Slot) -> Floats:
+def _least_holds_wh(work: Workload, slot: SortieSlot) -> Floats:
     """Targets at one place share a stop, and with it the rounding and the settling of a hold."""
     _, inverse, counts = np.unique(
         work.centres.round(3), axis=0, return_inverse=True, return_counts=True

@@ -10,11 +10,11 @@ from planners.inspect.paper.tours import Pieces, generate
 from planners.search import milp
 from planners.search.batteries import exact_solution, slots
 from planners.search.problem import Search, Solution
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Ints
 
 
-def path_model(work: Work, search: Search) -> Solution:
+def path_model(work: Workload, search: Search) -> Solution:
     count, rounds = len(work.visits), useful_rounds(work)
     batteries = list(slots(work, rounds))
     milp.require_buildable("opt-paths", (len(batteries) + rounds) * count)

@@ -11,11 +11,11 @@ import shapely
 from planners.search.batteries import slots
 from planners.search.problem import Route, Search, Solution
 from planners.search.trees import longest_fitting
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Ints
 
 
-def sweep(work: Work, search: Search) -> Solution:
+def sweep(work: Workload, search: Search) -> Solution:
     """Strips are as wide as the drones are able, and lie in the order of their bases."""
     targets = np.flatnonzero((work.radii_m >= 0).any(axis=0))
     navigators = [navigator for navigator in work.problem.navigators if navigator.can_land]

@@ -7,15 +7,15 @@ from functools import partial
 
 import numpy as np
 
-from planners.search.batteries import Slot, slots
+from planners.search.batteries import SortieSlot, slots
 from planners.search.christofides import tour_from
 from planners.search.problem import Route, Search, Solution
 from planners.search.trees import balanced_forest, longest_fitting
 from planners.search.unserved import possible_visits
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 
-def tree_cover(work: Work, search: Search) -> Solution:
+def tree_cover(work: Workload, search: Search) -> Solution:
     """Each drone is cloned once for each round, with the fewest rounds in which all tours fit."""
     targets = possible_visits(work)
     rounds, most = 1, len(work.round_weights)
@@ -35,7 +35,9 @@ def tree_cover(work: Work, search: Search) -> Solution:
     return Solution("tctpa", best)
 
 
-def _cover(work: Work, targets: np.typing.NDArray[np.intp], batteries: list[Slot]) -> list[Route]:
+def _cover(
+    work: Workload, targets: np.typing.NDArray[np.intp], batteries: list[SortieSlot]
+) -> list[Route]:
     if not batteries:
         return []
     roots = np.array([slot.navigator.start(slot.first) for slot in batteries])

@@ -9,14 +9,14 @@ import numpy as np
 from planners.flight.navigator import Navigator
 from planners.search.christofides import tour_from
 from planners.search.problem import Search
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Ints
 
 
 class Pieces:
     """The pieces `tour[i : j + 1]` that one drone can fly, each costed in constant time."""
 
-    def __init__(self, work: Work, navigator: Navigator, tour: Ints, first: bool) -> None:
+    def __init__(self, work: Workload, navigator: Navigator, tour: Ints, first: bool) -> None:
         self.tour, self._navigator = tour, navigator
         ways = work.reach(navigator, tour, first)
         xy = work.centres[tour]
@@ -79,7 +79,7 @@ class Candidates:
     later: Pieces
 
 
-def generate(work: Work, search: Search) -> list[Candidates]:
+def generate(work: Workload, search: Search) -> list[Candidates]:
     tours = _Tours(work, search)
     found = []
     for number, navigator in enumerate(work.problem.navigators):
@@ -96,7 +96,7 @@ def generate(work: Work, search: Search) -> list[Candidates]:
 class _Tours:
     """Drones that leave one base for the same targets share a tour."""
 
-    def __init__(self, work: Work, search: Search) -> None:
+    def __init__(self, work: Workload, search: Search) -> None:
         self._work, self._search = work, search
         self._built: dict[tuple[str, bytes], Ints] = {}
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.flight.navigator import Course, Navigator, Stop
-from planners.flight.timetable import Flight
+from planners.flight.timetable import UntimedSortie
 from planners.model.plan import Action
 from planners.model.scenario import Target
 from planners.site.frame import Floats, Ints
@@ -88,7 +88,7 @@ class Sweep:
         return course and _imaged(self.navigator, course)
 
     @cached_property
-    def flight(self) -> Flight:
+    def flight(self) -> UntimedSortie:
         assert self.course
         return self.navigator.flight(self.course)
 

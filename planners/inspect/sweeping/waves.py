@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from planners.flight.timetable import Flight, Timetable
+from planners.flight.timetable import Timetable, UntimedSortie
 from planners.inspect.sweeping.sweep import Pace, Sweep
 from planners.model.jobs import InspectJob
 from planners.search.problem import Problem
@@ -26,7 +26,11 @@ class Day:
 
     def next_wave(self) -> tuple[list[Sweep], float]:
         """Sweeps without corners, and the seconds of sweeping that the rest of the day holds."""
-        problem, job, blanks = self._problem, self._problem.scenario.job, dict[Flight, Sweep]()
+        problem, job, blanks = (
+            self._problem,
+            self._problem.scenario.job,
+            dict[UntimedSortie, Sweep](),
+        )
         assert isinstance(job, InspectJob)
         for navigator, pace in self._paces.items():
             first = problem.first_round(navigator) + sum(
@@ -34,7 +38,9 @@ class Day:
             )
             drone, duration_s = navigator.drone, pace.battery_s + pace.fixed_s
             for number in range(first, min(job.rounds, first + AHEAD) + 1):
-                flight = Flight(drone, navigator.allocation.altitude_m, duration_s, drone.usable_wh)
+                flight = UntimedSortie(
+                    drone, navigator.allocation.altitude_m, duration_s, drone.usable_wh
+                )
                 blanks[flight] = Sweep(navigator, pace, number, 0, 0, problem.scenario.targets)
         timed = self._timed(self._timetable(self.sweeps, list(blanks)), blanks)
         timed = sorted((s for s in timed if s.budget_s > LEAST_S), key=lambda s: s.start_s)
@@ -80,12 +86,12 @@ class Day:
             if (sweep.navigator, sweep.round) not in flown:
                 del self._paces[sweep.navigator]
 
-    def _timetable(self, sweeps: Sequence[Sweep], more: Sequence[Flight] = ()) -> Timetable:
+    def _timetable(self, sweeps: Sequence[Sweep], more: Sequence[UntimedSortie] = ()) -> Timetable:
         timetable = self._problem.timetable()
         timetable.dispatch([*(sweep.flight for sweep in sweeps), *more])
         return timetable
 
-    def _timed(self, timetable: Timetable, sweeps: dict[Flight, Sweep]) -> list[Sweep]:
+    def _timed(self, timetable: Timetable, sweeps: dict[UntimedSortie, Sweep]) -> list[Sweep]:
         return [
             sweep.at(launch.start_s, self._deadline_s - launch.start_s)
             for flight, sweep in sweeps.items()

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from planners.search.problem import Route, Search
 from planners.search.sectors import in_sectors
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 SECTORS_SHARE = 0.7
 
@@ -25,7 +25,7 @@ def prepare(search: Search) -> None:
 
 
 def improve(
-    work: Work,
+    work: Workload,
     search: Search,
     *,
     early: bool = False,

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats, Ints
 
 STEPS = 4  # of k-means
@@ -19,11 +19,11 @@ WAY_PER_GAP = 1.15  # a tour's length over the gaps to each visit's two nearest,
 
 @dataclass(frozen=True)
 class Coarse:
-    work: Work
+    work: Workload
     members: list[Ints]  # of each of its visits, in the fine work
 
 
-def coarsened(work: Work, visits: Ints, groups: int, rng: np.random.Generator) -> Coarse:
+def coarsened(work: Workload, visits: Ints, groups: int, rng: np.random.Generator) -> Coarse:
     """A group is made at its middle visit, and hovers for as long as all its visits would take."""
     places, speed_mps = work.anchors[visits], work.problem.navigators[0].model.speed_mps
     gaps_m = KDTree(places).query(places, [2, 3, 9])[0]

@@ -16,7 +16,7 @@ from planners.search.engine.kernels.arrays import VALUE, WAIT
 from planners.search.engine.pool import RoutePool
 from planners.search.engine.workers import HOT, Workers
 from planners.search.problem import Search, Standing
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 REHEAT, TRIAL_HEAT = 0.5, 0.25
 CYCLE_PER_VISIT, FIRST_PER_VISIT, MELTED_PER_VISIT = 1000, 25, 100  # iterations
@@ -37,7 +37,7 @@ LIGHT, FULL = 0.8, 0.9  # of a round's batteries, and of a drone's storage
 
 
 class Coolings:
-    def __init__(self, work: Work, search: Search, workers: Workers) -> None:
+    def __init__(self, work: Workload, search: Search, workers: Workers) -> None:
         self._work, self._search, self._workers = work, search, workers
         # A trial is too short to melt a warm start.
         self._hot = HOT * (TRIAL_HEAT if search.is_trial and search.warm_starts else 1)

@@ -14,7 +14,7 @@ from planners.search.engine.kernels import arrays
 from planners.search.engine.kernels.arrays import NO_WAY_WH, RAMP_REACH_M, TABLE_SIZE, World
 from planners.search.engine.obstacles import encode_obstacles
 from planners.search.engine.timing import encode_timing
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats
 
 NEIGHBOURS, MOST_ROUNDS = 48, 500
@@ -28,7 +28,7 @@ def _table(kind: np.dtype[np.void], *shape: int) -> Table:
     return np.zeros(shape, dtype=kind)
 
 
-def encode(work: Work) -> World:
+def encode(work: Workload) -> World:
     """A world with empty routes, in the order of rounds and then of drones."""
     navigators, count = work.problem.navigators, len(work.visits)
     rounds = min(len(work.round_weights), count + 1, MOST_ROUNDS)
@@ -81,7 +81,7 @@ def worker_copy(world: World) -> World:
     return world._replace(**{name: getattr(world, name).copy() for name in (*own, "lists")})
 
 
-def _routes_and_nodes(work: Work, rounds: int) -> tuple[Table, Table]:
+def _routes_and_nodes(work: Workload, rounds: int) -> tuple[Table, Table]:
     navigators, count = work.problem.navigators, len(work.visits)
     routes = _table(arrays.ROUTE, rounds * len(navigators))
     nodes = _table(arrays.NODE, count + 2 * len(routes))
@@ -109,7 +109,7 @@ def _routes_and_nodes(work: Work, rounds: int) -> tuple[Table, Table]:
     return routes, nodes
 
 
-def _describe(drone: Table, work: Work, navigator: Navigator, demands: Table) -> None:
+def _describe(drone: Table, work: Workload, navigator: Navigator, demands: Table) -> None:
     model, spec, wind = navigator.model, navigator.drone, work.problem.scenario.wind
     drone["field"], drone["plain"] = isinstance(model, FieldModel), not spec.radio_range_m
     drone["blends"] = drone["field"] and (demands["hold_wh"] == 0).any()
@@ -162,7 +162,7 @@ def _curves(navigator: Navigator) -> Floats:
     return curves
 
 
-def _ground(work: Work, places: Floats, run: Table) -> Floats:
+def _ground(work: Workload, places: Floats, run: Table) -> Floats:
     """A coarse grid for estimates. Gaps are filled here; routes go around them."""
     ground = work.problem.site.terrain
     if ground is None:

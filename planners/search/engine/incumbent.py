@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from planners.flight.navigator import Course, Navigator
-from planners.flight.timetable import Flight
+from planners.flight.timetable import UntimedSortie
 from planners.search.compiling import Table
 from planners.search.day import within_limits
 from planners.search.engine.kernels.arrays import UNSERVED, World
 from planners.search.engine.ranking import Entry, Ranking, Tour
 from planners.search.problem import Route
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats
 
 HEADROOM = 2e-4  # of a battery, so that estimates a hair too low do not cost a visit
@@ -34,7 +34,7 @@ def visits_by_route(links: Table, routes: Table) -> dict[int, list[int]]:
 
 
 class Incumbent:
-    def __init__(self, work: Work, world: World, early: bool) -> None:
+    def __init__(self, work: Workload, world: World, early: bool) -> None:
         self._work, self._world = work, world
         self._navigators = work.problem.navigators
         self._first_rounds = [
@@ -167,7 +167,9 @@ class Incumbent:
                     timeline.arrive_s[1:-1],
                 )
                 height_m = navigator.allocation.altitude_m
-                flight = Flight(navigator.drone, height_m, timeline.duration_s, timeline.energy_wh)
+                flight = UntimedSortie(
+                    navigator.drone, height_m, timeline.duration_s, timeline.energy_wh
+                )
             elif course := navigator.course(work.stops(visits, places), first):
                 if estimate_wh is not None:
                     self._correct(r, navigator, course, visits, estimate_wh)

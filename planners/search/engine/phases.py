@@ -11,7 +11,7 @@ from planners.search.engine.kernels.arrays import ENERGY, FINISH, WAIT
 from planners.search.engine.workers import HOT, REPEATABLE_WORKERS, TRIAL_WORKERS, Workers
 from planners.search.problem import Route, Search, usable_cores
 from planners.search.unserved import impossible
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 WAIT_PER_VISIT = 300  # iterations
 # Iterations without a gain, for each pair of visits: while value is sought, and after that.
@@ -23,7 +23,7 @@ SAME_FINISH_S = 1.0
 
 
 def run_search(
-    work: Work,
+    work: Workload,
     search: Search,
     early: bool,
     rival: Callable[[], Sequence[Route]] | None,
@@ -46,7 +46,9 @@ def run_search(
 
 
 class _Phases:
-    def __init__(self, work: Work, search: Search, workers: Workers, first_complete: bool) -> None:
+    def __init__(
+        self, work: Workload, search: Search, workers: Workers, first_complete: bool
+    ) -> None:
         self._work, self._search, self._workers = work, search, workers
         self._first_complete, self._ranking = first_complete, workers.incumbent.ranking
         # A trial asks only for the value and the finish, and is too short to melt a warm start.

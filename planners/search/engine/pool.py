@@ -7,7 +7,7 @@ import numpy as np
 from planners.search.compiling import Table
 from planners.search.engine.incumbent import Stops, visits_by_route
 from planners.search.engine.kernels.arrays import World
-from planners.search.visits import Work
+from planners.search.visits import Workload
 from planners.site.frame import Floats
 
 MOST_ROUTES, PICKS, MOST_PRODUCTS = 1500, 300, 2e8
@@ -16,7 +16,7 @@ MOST_ROUTES, PICKS, MOST_PRODUCTS = 1500, 300, 2e8
 class RoutePool:
     """A route of one drone may go to another of its kind. If it does not quite fit, it is cut."""
 
-    def __init__(self, work: Work, world: World) -> None:
+    def __init__(self, work: Workload, world: World) -> None:
         self._world, self._count = world, len(work.visits)
         kinds = [
             (d.base, d.landing, d.usable_wh, d.speed_mps, d.cruise_w, d.hover_w, d.storage_mb)

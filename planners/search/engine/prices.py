@@ -6,7 +6,7 @@ import numpy as np
 
 from planners.search.engine.kernels.arrays import ENERGY, VALUE, WAIT, World
 from planners.search.engine.ranking import Entry
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 PRICE_SHARE = 0.12  # of the value that an average watt-hour brings; more would shun dear visits
 # Elastic budgets: the first toll, as such a share; and the share of a battery by which a route is
@@ -23,7 +23,7 @@ WAIT_HEAT, ENERGY_HEAT, FINISH_HEAT = 0.1, 0.5, 0.5
 class Prices:
     """Freed energy is worth the value that it could bring forward from the last round in use."""
 
-    def __init__(self, work: Work, world: World) -> None:
+    def __init__(self, work: Workload, world: World) -> None:
         self._work, self._world = work, world
         self._width = len(work.problem.navigators)
         self._by_clock = work.problem.scenario.objective == "time"

@@ -8,8 +8,8 @@ from functools import cache
 
 import numpy as np
 
-from planners.flight.timetable import Flight
-from planners.search.visits import Work
+from planners.flight.timetable import UntimedSortie
+from planners.search.visits import Workload
 from planners.site.frame import Floats
 
 ALWAYS_SEPARATED = 24  # sorties; more are compared with each other only if they are likely to meet
@@ -21,7 +21,7 @@ class Tour:
 
     visits: tuple[int, ...]
     places: Floats
-    flight: Flight
+    flight: UntimedSortie
     wait_s: float  # from launch to each visit, times its value, summed
 
 
@@ -39,7 +39,7 @@ class Entry:
 class Ranking:
     """With `early`, it counts how long each target waits to be seen."""
 
-    def __init__(self, work: Work, values: Floats, routes: int, early: bool) -> None:
+    def __init__(self, work: Workload, values: Floats, routes: int, early: bool) -> None:
         self._work, self._values, self._routes, self.early = work, values, routes, early
         self._navigators, scenario = work.problem.navigators, work.problem.scenario
         self.by_clock = scenario.objective == "time"
@@ -102,7 +102,7 @@ class Ranking:
         starts_s[list(flights)] = [timetable.launches[f].start_s for f in flights.values()]
         return starts_s, max((timetable.launches[f].landed_s for f in flights.values()), default=0)
 
-    def _ferry_flight(self, k: int) -> Flight | None:
+    def _ferry_flight(self, k: int) -> UntimedSortie | None:
         navigator = self._navigators[k]
         if not navigator.changes_base or self._work.problem.first_round(navigator) > 1:
             return None

@@ -8,10 +8,12 @@ import numpy as np
 
 from planners.search.compiling import Table
 from planners.search.engine.kernels import arrays
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 
-def encode_timing(work: Work, drones: Table, demands: Table, routes: Table, run: Table) -> Table:
+def encode_timing(
+    work: Workload, drones: Table, demands: Table, routes: Table, run: Table
+) -> Table:
     """Fills in the tables that are given, and returns the slots as committed sorties leave them."""
     navigators, timetable = work.problem.navigators, work.problem.timetable()
     fastest_mps = max(navigator.model.speed_mps for navigator in navigators)

@@ -30,7 +30,7 @@ from planners.search.engine.pool import RoutePool
 from planners.search.engine.prices import Prices
 from planners.search.engine.sharing import copy_links, divide, join
 from planners.search.problem import Route, Search
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 EPOCH_S = 0.05
 REPEATABLE_WORKERS, REPEATABLE_EPOCH = 4, 500
@@ -48,7 +48,7 @@ class Workers:
     """They start from greedy insertion, or from the caller's warm start if that is better."""
 
     def __init__(
-        self, work: Work, search: Search, threads: ThreadPoolExecutor, count: int, early: bool
+        self, work: Workload, search: Search, threads: ThreadPoolExecutor, count: int, early: bool
     ) -> None:
         self._work, self._search, self.threads = work, search, threads
         self.world, self.count = encode(work), count

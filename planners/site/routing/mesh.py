@@ -10,7 +10,7 @@ import scipy
 
 from planners.cancelling import stop_if_cancelled
 from planners.site.frame import Floats, Geometry, Ints
-from planners.site.routing.sight import Sight
+from planners.site.routing.sight import LineOfSight
 from planners.site.routing.straightening import straightened
 from planners.site.routing.visibility import ring_vertices
 
@@ -26,7 +26,7 @@ NO_NODE = -1
 class Mesh:
     """A Delaunay triangulation of the corners, with each pair of triangles' other diagonal."""
 
-    def __init__(self, nodes: Floats, links: Ints, sight: Sight) -> None:
+    def __init__(self, nodes: Floats, links: Ints, sight: LineOfSight) -> None:
         self._nodes, self._links, self._sight = nodes, links, sight
         self._tree = scipy.spatial.KDTree(nodes, balanced_tree=False)
         lengths_m = np.linalg.norm(nodes[links[:, 0]] - nodes[links[:, 1]], axis=1) + 1e-9
@@ -40,7 +40,7 @@ class Mesh:
         self._found: dict[bytes, Floats | None] = {}
 
     @classmethod
-    def around(cls, closed: Geometry, sight: Sight) -> Mesh:
+    def around(cls, closed: Geometry, sight: LineOfSight) -> Mesh:
         corners, following = ring_vertices(closed.segmentize(LONGEST_EDGE_M))
         nodes = np.vstack([corners, _in_the_open(corners, sight)])
         stop_if_cancelled()
@@ -49,7 +49,7 @@ class Mesh:
         along_rings = np.column_stack([np.arange(len(corners)), following])
         return cls(nodes, _unique(np.vstack([links, along_rings])), sight)
 
-    def avoiding(self, more: Geometry, sight: Sight) -> Mesh:
+    def avoiding(self, more: Geometry, sight: LineOfSight) -> Mesh:
         """Cut the links that cross a few more shapes, and link their corners in."""
         ends = self._nodes[self._links]
         low, high = np.reshape(more.bounds, (2, 2))
@@ -159,7 +159,7 @@ class Mesh:
         return nodes, away_m
 
 
-def _in_the_open(corners: Floats, sight: Sight) -> Floats:
+def _in_the_open(corners: Floats, sight: LineOfSight) -> Floats:
     """Nodes for wide open spaces, which a way would otherwise cross from corner to corner."""
     low, high = corners.min(axis=0), corners.max(axis=0)
     step_m = 2 * np.sqrt(np.prod(high - low) / len(corners))

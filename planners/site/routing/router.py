@@ -14,7 +14,7 @@ import shapely
 from planners.site.closure import joined
 from planners.site.frame import Floats, Geometry, Ints, Mask
 from planners.site.routing.mesh import Mesh
-from planners.site.routing.sight import Sight
+from planners.site.routing.sight import LineOfSight
 from planners.site.routing.visibility import VisibilityGraph, convex_corners
 
 # Up to here every corner is linked to every other that it sees, which grows with their square.
@@ -44,7 +44,7 @@ def router_around(closed: Geometry) -> Router:
 
 class Router:
     def __init__(self, closed: Geometry) -> None:
-        self.closed, self.sight = closed, Sight.around(closed)
+        self.closed, self.sight = closed, LineOfSight.around(closed)
         self.base, self._more = self, shapely.Polygon()
         self._tables: dict[bytes, tuple[Floats, Ints]] = {}
 

@@ -12,13 +12,13 @@ GRAZE_M = 1e-3  # a leg may run along an edge, so obstacles are tested this much
 LINES_AT_ONCE, SHAPES_AT_ONCE = 20_000, 2000
 
 
-class Sight:
+class LineOfSight:
     def __init__(self, cores: Geometries) -> None:
         self.core = shapely.multipolygons(cores) if len(cores) else shapely.MultiPolygon()
         shapely.prepare(self.core)
 
     @classmethod
-    def around(cls, closed: Geometry) -> Sight:
+    def around(cls, closed: Geometry) -> LineOfSight:
         parts, cores = shapely.get_parts(closed), [np.empty(0, dtype=object)]
         for first in range(0, len(parts), SHAPES_AT_ONCE):
             if first:
@@ -26,13 +26,13 @@ class Sight:
             cores.append(_shrunk(parts[first : first + SHAPES_AT_ONCE]))
         return cls(np.concatenate(cores))
 
-    def avoiding(self, more: Geometry, closed: Geometry) -> Sight:
+    def avoiding(self, more: Geometry, closed: Geometry) -> LineOfSight:
         """With more that is closed. `closed` is what this one was made around."""
         parts, cores = shapely.get_parts(closed), shapely.get_parts(self.core)
         merged = shapely.union_all([more, *parts[shapely.intersects(more, parts)]])
         shapely.prepare(merged)
         kept = cores[~shapely.intersects(merged, cores)]
-        return Sight(np.concatenate([kept, _shrunk(shapely.get_parts(merged))]))
+        return LineOfSight(np.concatenate([kept, _shrunk(shapely.get_parts(merged))]))
 
     def is_free(self, xy: Floats) -> Mask:
         return np.asarray(~shapely.intersects_xy(self.core, *xy.T))

@@ -7,14 +7,14 @@ import math
 import numpy as np
 
 from planners.site.frame import Floats
-from planners.site.routing.sight import Sight
+from planners.site.routing.sight import LineOfSight
 
 REACH = 8  # a short cut skips fewer points than this; the next pass reaches further
 MOST_PASSES = 4
 CORNER_M = 8.0  # a corner slows a drone, so one fewer is worth this much more way
 
 
-def straightened(paths: list[Floats], sight: Sight) -> list[Floats]:
+def straightened(paths: list[Floats], sight: LineOfSight) -> list[Floats]:
     paths, todo = list(paths), list(range(len(paths)))
     for _ in range(MOST_PASSES):
         if not todo:

@@ -8,13 +8,13 @@ import shapely
 
 from planners.cancelling import stop_if_cancelled
 from planners.site.frame import Floats, Geometry, Ints, Mask
-from planners.site.routing.sight import GRAZE_M, Sight
+from planners.site.routing.sight import GRAZE_M, LineOfSight
 
 MOST_SIGHT_LINES = 100_000  # tested at once
 
 
 class VisibilityGraph:
-    def __init__(self, corners: Floats, sight: Sight) -> None:
+    def __init__(self, corners: Floats, sight: LineOfSight) -> None:
         self.corners, self.before, self.after = corners[:, :2], corners[:, 2:4], corners[:, 4:]
         self._blocked = sight.blocked
         self._seen: dict[bytes, tuple[Ints, Floats]] = {}

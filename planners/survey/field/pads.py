@@ -15,7 +15,7 @@ from planners.model.schema import Position
 from planners.search.problem import Problem
 from planners.site.frame import Floats
 from planners.site.layout import Layout
-from planners.survey.network.fleet import Fleet
+from planners.survey.network.fleet import SurveyFleet
 from planners.survey.network.graph import Network, Walk
 from planners.survey.rows.row import Row
 
@@ -23,7 +23,7 @@ Pads = dict[tuple[str, int], Floats]  # by drone and node
 
 
 class PadPlanner:
-    def __init__(self, fleet: Fleet, net: Network, rows: Sequence[Row]) -> None:
+    def __init__(self, fleet: SurveyFleet, net: Network, rows: Sequence[Row]) -> None:
         self._fleet, self._net = fleet, net
         self._rows = shapely.STRtree([row.line for row in rows])
         self._spots: dict[int, Floats] = {}

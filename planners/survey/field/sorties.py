@@ -19,7 +19,7 @@ from planners.site.frame import Floats
 from planners.site.routing import Router
 from planners.survey.field.pads import PadPlanner, Pads
 from planners.survey.field.territories import Territories
-from planners.survey.network.fleet import HALT_S, Fleet
+from planners.survey.network.fleet import HALT_S, SurveyFleet
 from planners.survey.network.graph import Network, Point, Walk
 from planners.survey.rows.row import Row, ends_of, is_straight_on
 
@@ -27,7 +27,7 @@ SHRINK, MOST_SHRINKS = 0.96, 10
 
 
 class Flights:
-    def __init__(self, fleet: Fleet, net: Network, rows: list[Row]) -> None:
+    def __init__(self, fleet: SurveyFleet, net: Network, rows: list[Row]) -> None:
         self._fleet, self._net, self._rows = fleet, net, rows
         self._pads = PadPlanner(fleet, net, rows)
         self._ends = shapely.multipoints(ends_of(rows))

@@ -14,7 +14,7 @@ import shapely
 
 from planners.site.frame import Floats
 from planners.survey.field.pads import Pads
-from planners.survey.network.fleet import Fleet
+from planners.survey.network.fleet import SurveyFleet
 from planners.survey.network.graph import Network, Walk
 from planners.survey.rows.areas import RowLayout
 from planners.survey.rows.row import Row
@@ -28,7 +28,7 @@ class Territories:
 
     def __init__(
         self,
-        fleet: Fleet,
+        fleet: SurveyFleet,
         net: Network,
         walks: Sequence[Walk],
         row: Callable[[int], Row],
@@ -92,7 +92,7 @@ class Territories:
             self._lifts += [(k, points[-1])] * (entry not in onward)
 
 
-def short_of_each_other(fleet: Fleet, rows: Sequence[Row]) -> Sequence[Row]:
+def short_of_each_other(fleet: SurveyFleet, rows: Sequence[Row]) -> Sequence[Row]:
     """What is flown of each, however they are shared out. The pictures bridge the rest."""
     if not (rows and any(navigator.allocation.imaging_m for navigator in fleet.navigators)):
         return rows
@@ -112,7 +112,7 @@ def _parted(rows: Sequence[Row], owners: Sequence[int], apart_m: float) -> list[
     ]
 
 
-def dividable(fleet: Fleet, layouts: Iterator[RowLayout]) -> Iterator[RowLayout]:
+def dividable(fleet: SurveyFleet, layouts: Iterator[RowLayout]) -> Iterator[RowLayout]:
     """Where drones image from one height, only the layouts whose rows keep apart, if any do."""
     if not any(navigator.allocation.imaging_m for navigator in fleet.navigators):
         yield from layouts

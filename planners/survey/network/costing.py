@@ -16,7 +16,7 @@ from planners.flight.navigator import Navigator
 from planners.search.problem import Search
 from planners.site.frame import Floats, Ints
 from planners.site.routing import Router
-from planners.survey.network.fleet import ENERGY, ITEMS, TIME, Fleet
+from planners.survey.network.fleet import ENERGY, ITEMS, TIME, SurveyFleet
 from planners.survey.network.graph import Network
 from planners.survey.rows.row import Row, ends_of
 
@@ -48,7 +48,7 @@ class _Ways(NamedTuple):
 
 
 def build_network(
-    fleet: Fleet,
+    fleet: SurveyFleet,
     rows: list[Row],
     sites: Floats,
     search: Search,
@@ -124,7 +124,7 @@ def _ways(router: Router, xy: Floats, needed: NDArray[np.bool_]) -> _Ways:
 
 
 def _legs(
-    fleet: Fleet,
+    fleet: SurveyFleet,
     index: int,
     xy: Floats,
     pairs: tuple[Ints, Ints],

@@ -23,7 +23,7 @@ SLOPE_SAMPLES = 12
 TIME, ENERGY, ITEMS = range(3)  # the last axis of every table of costs
 
 
-class Fleet:
+class SurveyFleet:
     """Its navigators keep out of no-fly zones only: columns depend on the stations that are chosen.
 
     Drones that are `away` stand at a station, and fly home even if they get no row.

@@ -9,12 +9,12 @@ import numpy as np
 import scipy
 
 from planners.flight.performance import SAME_PLACE_M
-from planners.survey.network.fleet import HALT_S, TIME, Fleet
+from planners.survey.network.fleet import HALT_S, TIME, SurveyFleet
 from planners.survey.network.graph import Network
 from planners.survey.rows.row import Row, is_straight_on
 
 
-def with_joins(net: Network, fleet: Fleet, rows: Sequence[Row]) -> Network:
+def with_joins(net: Network, fleet: SurveyFleet, rows: Sequence[Row]) -> Network:
     """The cost of halting at a cut goes from the pieces to the legs that leave the row there."""
     if fleet.site.scenario.ideal or not rows:
         return net

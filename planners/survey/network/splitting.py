@@ -10,7 +10,7 @@ from planners.errors import InputError, PlanningError
 from planners.search.problem import Search
 from planners.site.frame import Floats
 from planners.survey.network.costing import build_network
-from planners.survey.network.fleet import ENERGY, Fleet
+from planners.survey.network.fleet import ENERGY, SurveyFleet
 from planners.survey.network.graph import Network
 from planners.survey.network.reach import able, nearest_costs, usable_chargers
 from planners.survey.rows.row import Row, ends_of
@@ -22,7 +22,7 @@ WEAKEST_SHARE = 0.25  # rows are not cut for a drone with less of the best drone
 BASES_ONLY_GROWTH = 3  # a plan without stations is worth this many times the rows
 
 
-def split_rows(fleet: Fleet, rows: list[Row], search: Search) -> tuple[list[Row], list[Row]]:
+def split_rows(fleet: SurveyFleet, rows: list[Row], search: Search) -> tuple[list[Row], list[Row]]:
     """Rows that each fit a hop, and those that are out of reach however they are cut."""
     rows = _fit_batteries(fleet, rows)
     pieces, lost = _halve(fleet, rows, search, stations=False)
@@ -33,7 +33,7 @@ def split_rows(fleet: Fleet, rows: list[Row], search: Search) -> tuple[list[Row]
     return _halve(fleet, rows, search, stations=True)
 
 
-def out_of_reach(fleet: Fleet, lost: list[Row]) -> PlanningError:
+def out_of_reach(fleet: SurveyFleet, lost: list[Row]) -> PlanningError:
     ends = ends_of(lost)
     far = int(np.linalg.norm(ends[:, None] - fleet.bases, axis=2).min(axis=1).argmax())
     job, chargers = fleet.job, "a base or a station at a row's end"
@@ -45,7 +45,7 @@ def out_of_reach(fleet: Fleet, lost: list[Row]) -> PlanningError:
     )
 
 
-def sites_for(fleet: Fleet, rows: list[Row]) -> Floats:
+def sites_for(fleet: SurveyFleet, rows: list[Row]) -> Floats:
     """The operator's sites, or the rows' ends: all of them, or an even spread of very many."""
     job, site, layers = fleet.job, fleet.site, fleet.problem.layers
     if job.max_stations == 0:
@@ -65,7 +65,7 @@ def sites_for(fleet: Fleet, rows: list[Row]) -> Floats:
     return ends[sorted(chosen)]
 
 
-def _fit_batteries(fleet: Fleet, rows: list[Row]) -> list[Row]:
+def _fit_batteries(fleet: SurveyFleet, rows: list[Row]) -> list[Row]:
     """Equal pieces, each of which a drone can fly between stations at its two ends."""
     to_pad = np.array([[fleet.pad_reach_m, 0, 0]])
     spare = np.array([(2 * n.model.moves(to_pad).energy_wh[0], 4) for n in fleet.navigators])
@@ -80,7 +80,7 @@ def _fit_batteries(fleet: Fleet, rows: list[Row]) -> list[Row]:
 
 
 def _halve(
-    fleet: Fleet, rows: list[Row], search: Search, stations: bool
+    fleet: SurveyFleet, rows: list[Row], search: Search, stations: bool
 ) -> tuple[list[Row], list[Row]]:
     """Halve the rows that no drone can fly between two chargers, while there is hope in it."""
     for left in reversed(range(MOST_HALVINGS + 1)):

@@ -10,14 +10,14 @@ import scipy
 from planners.checker.jobs.survey import imaged_legs
 from planners.model.plan import Sortie
 from planners.site.frame import Floats
-from planners.survey.network.fleet import Fleet
+from planners.survey.network.fleet import SurveyFleet
 from planners.survey.network.graph import Network, Point
 
 Visit = tuple[int, Floats]  # a drone, and a place that it images next
 MARKS = np.linspace(0.1, 0.9, 9)[:, None]  # along a leg, which may be several rows by now
 
 
-def visits_of(fleet: Fleet, sorties: Sequence[Sortie]) -> list[Visit]:
+def visits_of(fleet: SurveyFleet, sorties: Sequence[Sortie]) -> list[Visit]:
     names = [drone.id for drone in fleet.drones]
     return [
         (names.index(sortie.drone), place)

@@ -14,7 +14,7 @@ import numpy as np
 from planners.model.camera import DOWN_DEG
 from planners.search.problem import Search
 from planners.survey.network.costing import build_network
-from planners.survey.network.fleet import ENERGY, Fleet
+from planners.survey.network.fleet import ENERGY, SurveyFleet
 from planners.survey.network.graph import Network, Point
 from planners.survey.network.joins import with_joins
 from planners.survey.network.reach import suffices
@@ -44,7 +44,7 @@ class Trial:
 
 
 def quickest(
-    fleet: Fleet, first: RowLayout, others: Iterator[RowLayout], search: Search
+    fleet: SurveyFleet, first: RowLayout, others: Iterator[RowLayout], search: Search
 ) -> tuple[RowLayout, list[Visit]]:
     """From the bases alone. Where the work needs stations or is very large, the first is kept."""
     if not 0 < len(first.rows) <= MOST_ROWS or fleet.router.is_approximate:
@@ -72,7 +72,7 @@ def first_point(net: Network, search: Search) -> Point | None:
     return _cool(net, None, WHOLE_HEAT, rng, search, FIRST_MOVES)
 
 
-def _try(fleet: Fleet, layout: RowLayout, search: Search, geometry: Lock) -> Trial:
+def _try(fleet: SurveyFleet, layout: RowLayout, search: Search, geometry: Lock) -> Trial:
     """Only the kernels run side by side: prepared geometry serves one thread at a time."""
     rows, rng = layout.rows, np.random.default_rng(search.seed % 2**64)
     with geometry:
@@ -126,7 +126,7 @@ def _in_reach(net: Network) -> bool:
     return bool((np.array(trips) < net.budgets[:, :1]).any(axis=0).all())
 
 
-def _piece_counts(fleet: Fleet, rows: list[Row]) -> list[int]:
+def _piece_counts(fleet: SurveyFleet, rows: list[Row]) -> list[int]:
     if fleet.job.pitch_deg != DOWN_DEG:  # pieces flown apart would look away from their cut
         return [1] * len(rows)
     lengths_m = np.array([row.length_m for row in rows])

@@ -14,7 +14,7 @@ from planners.watch.escort.stint import Stint
 from planners.watch.escort.tour import Tour
 from planners.watch.escort.trails import Duty, Group, Trail, group_of
 from planners.watch.problem.demand import seen_from_the_air
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 
 MOST_TRIED = 4  # drones, for one duty
 LEAST_MORE_S = 60.0  # for which a drone in the air takes on another duty, unless that is all of it
@@ -36,7 +36,7 @@ class Style:
 class Dispatch:
     """Sight is wanted half the overlap beyond each window, and given half beyond what is wanted."""
 
-    def __init__(self, fleet: Fleet, trails: Sequence[Trail], style: Style) -> None:
+    def __init__(self, fleet: WatchFleet, trails: Sequence[Trail], style: Style) -> None:
         self._fleet, self._style, self._rng = fleet, style, np.random.default_rng(style.seed)
         self._half_s, self.tours = fleet.overlap_s / 2, list[Tour]()
         self.late_s = 0.0  # in all, of the times at which a drone was wanted on post

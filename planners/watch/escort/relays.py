@@ -16,7 +16,7 @@ from planners.search.problem import Search
 from planners.watch.escort.dispatch import Dispatch, Style
 from planners.watch.escort.trails import trails_of
 from planners.watch.field.crate import with_packs
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 from planners.watch.problem.relay import Relay, labelled
 
 MOST_TRIALS = 24
@@ -47,7 +47,7 @@ class Escorts:
 
 
 def best_escorts(
-    fleets: Sequence[Fleet],
+    fleets: Sequence[WatchFleet],
     search: Search,
     any_cover: bool = False,
     patient: bool = True,
@@ -87,14 +87,14 @@ def best_escorts(
     return trial if as_good else best
 
 
-def _roams(fleet: Fleet) -> bool:
+def _roams(fleet: WatchFleet) -> bool:
     """Whether some track is too wide for one picture."""
     site, radius_m = fleet.problem.site, max(craft.radius_m for craft in fleet.crafts)
     tracks = [site.frame.xys(target.track) for target in site.scenario.targets if target.track]
     return any(np.hypot(*np.ptp(xy, axis=0)) > radius_m for xy in tracks)
 
 
-def _trials(fleets: Sequence[Fleet], seed: int) -> Iterator[tuple[Fleet, Style]]:
+def _trials(fleets: Sequence[WatchFleet], seed: int) -> Iterator[tuple[WatchFleet, Style]]:
     rng = np.random.default_rng(seed % 2**63)
     yield from ((fleet, Style()) for fleet in fleets[1:])
     for fleet in itertools.islice(itertools.cycle(fleets), MOST_TRIALS):
@@ -102,7 +102,7 @@ def _trials(fleets: Sequence[Fleet], seed: int) -> Iterator[tuple[Fleet, Style]]
         yield fleet, Style(int(rng.integers(2**31)), 1.0, crowding, lingers)
 
 
-def _trial(fleet: Fleet, style: Style, goes_on: Callable[[], bool]) -> Escorts:
+def _trial(fleet: WatchFleet, style: Style, goes_on: Callable[[], bool]) -> Escorts:
     problem = fleet.problem
     radius_m = max(min(craft.radius_m for craft in fleet.crafts), 0)
     trails = list(trails_of(problem.site, problem.scenario.targets, radius_m))

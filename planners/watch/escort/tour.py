@@ -13,14 +13,14 @@ from planners.flight.performance import Timeline
 from planners.model.plan import Sortie
 from planners.watch.escort.pacing import Path
 from planners.watch.escort.stint import Escort, Start, Stint
-from planners.watch.problem.fleet import Craft, Fleet
+from planners.watch.problem.fleet import Craft, WatchFleet
 
 
 @dataclass(frozen=True)
 class Tour:
     """`drone` is a place in the fleet's list. With no `path` it stands ready from `launch_s`."""
 
-    fleet: Fleet
+    fleet: WatchFleet
     drone: int
     round: int
     launch_s: float
@@ -97,7 +97,7 @@ class Tour:
         )
 
 
-def escort_for(fleet: Fleet, craft: Craft) -> Escort:
+def escort_for(fleet: WatchFleet, craft: Craft) -> Escort:
     """Under way, most of the inset is given up sooner than sight."""
     given_m = 0.0 if fleet.job.replanned_s is None else max(fleet.inset_m - 1, 0)
     return Escort(fleet.problem.site, craft, craft.radius_m + given_m, fleet.overlap_s)

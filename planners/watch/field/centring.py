@@ -13,7 +13,7 @@ from planners.scheduling.schedule import LAUNCH_GAP_S, OverLimit
 from planners.site.frame import Floats
 from planners.watch.field.crate import with_packs
 from planners.watch.problem.demand import Demand, demand_of
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 from planners.watch.problem.posts import outside
 from planners.watch.problem.relay import Relay, Shift, Stay, Unflyable, course_of, sorties_of
 from planners.watch.problem.transits import transit_costs
@@ -42,7 +42,7 @@ def centred(relay: Relay) -> Relay:
     return moved
 
 
-def _nearer(fleet: Fleet, demand: Demand, shift: Shift, stay: Stay) -> Floats:
+def _nearer(fleet: WatchFleet, demand: Demand, shift: Shift, stay: Stay) -> Floats:
     """Open places from which what the post sees is nearer the centre, the best first."""
     site, craft = fleet.problem.site, fleet.crafts[shift.craft]
     spread = sight_spread(site.scenario, craft.navigator.drone)
@@ -64,7 +64,7 @@ def _nearer(fleet: Fleet, demand: Demand, shift: Shift, stay: Stay) -> Floats:
 
 
 def _moved(
-    fleet: Fleet, shift: Shift, index: int, xy: Floats, others: Sequence[Shift]
+    fleet: WatchFleet, shift: Shift, index: int, xy: Floats, others: Sequence[Shift]
 ) -> Shift | None:
     stays, craft = list(shift.stays), fleet.crafts[shift.craft]
     stays[index] = replace(stays[index], xy=xy)
@@ -87,7 +87,7 @@ def _moved(
     return moved if course.timeline.energy_wh <= craft.budget_wh else None
 
 
-def _clash(fleet: Fleet, one: Shift, other: Shift) -> bool:
+def _clash(fleet: WatchFleet, one: Shift, other: Shift) -> bool:
     first, later = sorted([one, other], key=lambda shift: shift.launch_s)
     ready_s = first.landed_s + fleet.overlap_s
     if one.drone == other.drone:

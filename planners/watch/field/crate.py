@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from planners.checker.crate import most_at_once
-from planners.flight.timetable import Flight, Timetable
+from planners.flight.timetable import Timetable, UntimedSortie
 from planners.model.plan import Sortie
 from planners.model.scenario import Scenario
 from planners.scheduling.schedule import OverLimit, Schedule
@@ -56,7 +56,7 @@ def _booked(
         drone = scenario.drone(sortie.drone)
         if drone.battery and timetable.stocks[drone.battery].ready_s(drone.swap_s) > sortie.start_s:
             break
-        flight = Flight(drone, sortie.altitude_m, sortie.duration_s, sortie.energy_wh)
+        flight = UntimedSortie(drone, sortie.altitude_m, sortie.duration_s, sortie.energy_wh)
         pack = timetable.book(flight, sortie.start_s).pack
         packed.append(sortie.replace(pack=pack) if pack else sortie)
     return timetable, packed

@@ -11,11 +11,11 @@ from planners.errors import PlanningError
 from planners.model.jobs.watch import LEAD_S
 from planners.model.plan import Plan, Sortie
 from planners.watch.field.front import plan_of
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 from planners.watch.problem.relay import Relay, labelled
 
 
-def or_as_before(new: Plan, fleet: Fleet, ahead: Sequence[Sortie]) -> Plan:
+def or_as_before(new: Plan, fleet: WatchFleet, ahead: Sequence[Sortie]) -> Plan:
     """The earlier sorties, if they leave no gap, and the new plan has one or has more sorties."""
     problem, now_s = fleet.problem, fleet.job.replanned_s or 0.0
     if not new.unserved and len(new.sorties) <= len(problem.committed) + len(ahead):

@@ -9,7 +9,7 @@ import shapely
 
 from planners.site.frame import Floats, Geometry
 from planners.watch.problem.demand import Demand, demand_of
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 from planners.watch.problem.relay import Relay, Shift, Stay, Unflyable, course_of
 from planners.watch.problem.transits import transit_costs
 
@@ -47,7 +47,7 @@ def polished(relay: Relay) -> Relay:
     return replace(relay, shifts=tuple(shifts))
 
 
-def _room(fleet: Fleet, demand: Demand, shift: Shift, stay: Stay) -> Geometry:
+def _room(fleet: WatchFleet, demand: Demand, shift: Shift, stay: Stay) -> Geometry:
     """Where the post could be. Polygons lie inside their circles, so this errs on the safe side."""
     radii_m = fleet.crafts[shift.craft].radius_m - np.maximum(demand.top_m, 0) * fleet.job.spread()
     seen = np.hypot(*(demand.xy - stay.xy).T) <= radii_m + 1e-6
@@ -56,7 +56,7 @@ def _room(fleet: Fleet, demand: Demand, shift: Shift, stay: Stay) -> Geometry:
     return shapely.intersection_all(discs) if seen.any() else shapely.Point(stay.xy)
 
 
-def _moved(fleet: Fleet, shift: Shift, index: int, xy: Floats) -> Shift | None:
+def _moved(fleet: WatchFleet, shift: Shift, index: int, xy: Floats) -> Shift | None:
     stays = list(shift.stays)
     stays[index] = replace(stays[index], xy=xy)
     ends = np.array([stays[0].xy, stays[-1].xy])

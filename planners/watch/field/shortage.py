@@ -12,7 +12,7 @@ from planners.errors import Cancelled, PlanningError
 from planners.model.drone import Drone
 from planners.model.scenario import Scenario
 from planners.model.tracks import GLIDE_S, stretches
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 from planners.watch.problem.relay import Relay, sorties_of
 from planners.watch.search.encode import Encoding
 
@@ -89,7 +89,7 @@ def why_short(
     )
 
 
-def _too_fast(fleet: Fleet, gap: Gap) -> str | None:
+def _too_fast(fleet: WatchFleet, gap: Gap) -> str | None:
     """The leg of a steady track that no drone keeps up with, if the gap opens by it."""
     site, fastest_mps = fleet.problem.site, max(drone.cruise_mps for drone in fleet.drones)
     for run in stretches(site.targets[gap.target][0]):
@@ -107,7 +107,7 @@ def _too_fast(fleet: Fleet, gap: Gap) -> str | None:
     return None
 
 
-def _track_hint(fleet: Fleet, name: str) -> str:
+def _track_hint(fleet: WatchFleet, name: str) -> str:
     """What keeps one drone from staying with this target, if anything does."""
     site, fastest_mps = fleet.problem.site, max(drone.cruise_mps for drone in fleet.drones)
     widest_m = max(craft.radius_m for craft in fleet.crafts)

@@ -9,7 +9,7 @@ import numpy as np
 from planners.checker.jobs.watch import Span, joined, sightings, uncovered
 from planners.errors import PlanningError
 from planners.site.frame import Floats, Ints
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 
 SLOTS_PER_BATTERY = 80
 MOST_SLOTS = 20_000
@@ -31,7 +31,7 @@ class Demand:
         return len(self.target)
 
 
-def demand_of(fleet: Fleet) -> Demand:
+def demand_of(fleet: WatchFleet) -> Demand:
     """Windows grow by half the overlap at each end, and so does every stay that serves them."""
     site, half_s = fleet.problem.site, fleet.overlap_s / 2
     flown = seen_from_the_air(fleet)
@@ -58,7 +58,7 @@ def demand_of(fleet: Fleet) -> Demand:
     return Demand(table[:, 0].astype(np.intp), xy, top_m, *table[:, 4:].T)
 
 
-def seen_from_the_air(fleet: Fleet) -> dict[tuple[str, int], list[Span]]:
+def seen_from_the_air(fleet: WatchFleet) -> dict[tuple[str, int], list[Span]]:
     """When the sorties in the air see each leg of each track, less half the overlap at each end."""
     own: dict[tuple[str, int, int], list[Span]] = {}
     # A sortie in the air cannot be moved, so it may use up part of the inset.

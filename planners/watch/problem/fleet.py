@@ -42,7 +42,7 @@ class Craft:
         return (self.budget_wh - self.navigator.fixed_wh) * 3600 / self.navigator.model.hover_w
 
 
-class Fleet:
+class WatchFleet:
     """`stack` is None under ideal physics, where each sortie takes any height on offer.
 
     With `pilots`, the drones are dealt out to that many, and those of one pilot take turns.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from planners.site.frame import Floats, Geometry, Ints
 from planners.watch.problem.demand import Demand
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 
 MOST_RADII = 4
 MOST_RIMS = 5000  # tried for each radius
@@ -19,7 +19,7 @@ MOST_URGENT = 30  # targets, of those that start first, that get the post which 
 RIM_M = 0.01
 
 
-def candidate_posts(fleet: Fleet, demand: Demand, rng: np.random.Generator) -> Floats:
+def candidate_posts(fleet: WatchFleet, demand: Demand, rng: np.random.Generator) -> Floats:
     """Posts that see as much as any near them, and for each leg the one nearest to a base."""
     radii_m = np.unique([craft.radius_m for craft in fleet.crafts if craft.radius_m > 0])
     if not len(radii_m):
@@ -67,7 +67,7 @@ def maximal(sets: NDArray[np.bool_]) -> Ints:
     return np.array(kept, dtype=np.intp)
 
 
-def _rims(demand: Demand, radius_m: float, fleet: Fleet, rng: np.random.Generator) -> Floats:
+def _rims(demand: Demand, radius_m: float, fleet: WatchFleet, rng: np.random.Generator) -> Floats:
     """Centres with two legs on the rim. Every lens has a corner on the side that is taken."""
     legs = rng.permutation(len(demand))[: MOST_RIMS // 4]
     one, two = legs[
@@ -92,7 +92,7 @@ def _spread(sees: NDArray[np.bool_], rows: Ints, most: int, rng: np.random.Gener
     return np.union1d(rows[sees[rows].argmax(axis=0)], rng.permutation(rows)[:most])
 
 
-def _homeward(fleet: Fleet, xy: Floats, radius_m: float) -> Floats:
+def _homeward(fleet: WatchFleet, xy: Floats, radius_m: float) -> Floats:
     site = fleet.problem.site
     bases = site.frame.xys([site.scenario.base(name) for name in {d.base: 0 for d in fleet.drones}])
     way = bases[scipy.spatial.distance.cdist(xy, bases).argmin(axis=1)] - xy

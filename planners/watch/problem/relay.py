@@ -14,7 +14,7 @@ from planners.flight.navigator import Course, Navigator, Stop
 from planners.model.plan import Action, Sortie
 from planners.site.frame import Floats, Mask
 from planners.site.site import Site
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 
 LATE_S = 0.01
 PICTURE = (Action(action="watch"),)  # stands for the targets while mission items are counted
@@ -46,7 +46,7 @@ class Shift:
 
 @dataclass(frozen=True)
 class Relay:
-    fleet: Fleet
+    fleet: WatchFleet
     shifts: tuple[Shift, ...]
     energy_wh: float
     flaw: float = 0.0  # 0 if it sees all that can be reached, and the less the better
@@ -87,7 +87,7 @@ def labelled(site: Site, sorties: Sequence[Sortie], on_duty: Sequence[Mask] = ()
     ]
 
 
-def course_of(fleet: Fleet, shift: Shift, first: bool) -> Course:
+def course_of(fleet: WatchFleet, shift: Shift, first: bool) -> Course:
     """The flight by the shared model, each hold lasting until its stay and overlap are over."""
     navigator, half_s = fleet.crafts[shift.craft].navigator, fleet.overlap_s / 2
     course = navigator.course([Stop(stay.xy, 1.0, PICTURE) for stay in shift.stays], first)
@@ -106,7 +106,7 @@ def course_of(fleet: Fleet, shift: Shift, first: bool) -> Course:
     return course
 
 
-def _on_fewest_drones(fleet: Fleet, shifts: Sequence[Shift]) -> list[Shift]:
+def _on_fewest_drones(fleet: WatchFleet, shifts: Sequence[Shift]) -> list[Shift]:
     """In order of launch. Among drones that are alike, each goes to the first that is ready."""
     ready_s, placed = fleet.ready_s.copy(), []
     for shift in sorted(shifts, key=lambda shift: shift.launch_s):
@@ -119,7 +119,7 @@ def _on_fewest_drones(fleet: Fleet, shifts: Sequence[Shift]) -> list[Shift]:
 
 
 def _sortie(
-    fleet: Fleet, navigator: Navigator, course: Course, start_s: float, name: str, number: int
+    fleet: WatchFleet, navigator: Navigator, course: Course, start_s: float, name: str, number: int
 ) -> Sortie:
     site, timeline = fleet.problem.site, course.timeline
     return Sortie.from_dict(

@@ -7,7 +7,7 @@ import scipy
 
 from planners.flight.performance import SETTLE_S
 from planners.site.frame import Floats
-from planners.watch.problem.fleet import SPARE_SHARE, Craft, Fleet
+from planners.watch.problem.fleet import SPARE_SHARE, Craft, WatchFleet
 
 ROUNDING_S = 1.0 + SETTLE_S  # holds are whole seconds, and each begins by settling
 CORNER_M, FURTHER_CORNER_S = 60.0, 3.0  # what slowing on a detour is taken to cost
@@ -15,7 +15,7 @@ LONG_M = 10_000.0  # a move that reaches full speed
 RAMP_SAMPLES = 200
 
 
-def transit_costs(fleet: Fleet, craft: Craft, posts: Floats) -> Floats:
+def transit_costs(fleet: WatchFleet, craft: Craft, posts: Floats) -> Floats:
     """Seconds and joules from arming to the start of a watch, and from its end to disarming."""
     navigator, model = craft.navigator, craft.navigator.model
     field = fleet.stack is not None
@@ -49,7 +49,7 @@ def transit_costs(fleet: Fleet, craft: Craft, posts: Floats) -> Floats:
     )
 
 
-def pace(fleet: Fleet, craft: Craft) -> tuple[float, float, float]:
+def pace(fleet: WatchFleet, craft: Craft) -> tuple[float, float, float]:
     """On the worst heading: seconds a metre, joules a metre over a hover, and seconds a move."""
     model, angles = craft.navigator.model, np.linspace(0, 2 * np.pi, 36, endpoint=False)
     deltas = LONG_M * np.column_stack([np.cos(angles), np.sin(angles), np.zeros(len(angles))])
@@ -65,7 +65,7 @@ def pace(fleet: Fleet, craft: Craft) -> tuple[float, float, float]:
     return pace_s.max(), max(extra_j.max(), 0), ramp_s + fleet.overlap_s + ROUNDING_S
 
 
-def distances_m(fleet: Fleet, posts: Floats, caution: float) -> Floats:
+def distances_m(fleet: WatchFleet, posts: Floats, caution: float) -> Floats:
     apart_m: Floats = scipy.spatial.distance.cdist(posts, posts)
     if np.isinf(caution):
         return np.full_like(apart_m, np.inf)

@@ -13,7 +13,7 @@ from planners.model.tracks import stretches
 from planners.scheduling.schedule import LAUNCH_GAP_S
 from planners.search.problem import Problem
 from planners.site.frame import LocalFrame
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 from planners.watch.problem.layers import stacks
 from planners.watch.problem.posts import outside
 from planners.watch.problem.tracks import job_of
@@ -77,7 +77,7 @@ def with_durations(scenario: Scenario) -> Scenario:
         return scenario.replace(targets=targets)
 
     problem = Problem(starting(0))
-    fleet = Fleet(problem, None if scenario.ideal else stacks(problem)[0])
+    fleet = WatchFleet(problem, None if scenario.ideal else stacks(problem)[0])
     places = outside(fleet.common_router.closed, problem.site.frame.xys(bare))
     ways_s = np.sort([transit_costs(fleet, craft, places)[0] for craft in fleet.crafts], axis=0)
     # Each may need a drone of its own. One that none reaches is explained by the planner.

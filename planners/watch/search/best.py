@@ -10,7 +10,7 @@ import numpy as np
 
 from planners.model.plan import Sortie
 from planners.watch.problem.demand import demand_of
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 from planners.watch.problem.posts import candidate_posts
 from planners.watch.problem.relay import Relay
 from planners.watch.search.encode import Encoding, encode
@@ -28,7 +28,7 @@ MORE_SORTIES = 1, 2, 4  # than the fewest, for the trade against energy
 class FreePosts:
     earlier: Sequence[Sortie] = ()  # whose posts stay on offer
 
-    def encoding(self, fleet: Fleet, caution: float, rng: np.random.Generator) -> Encoding:
+    def encoding(self, fleet: WatchFleet, caution: float, rng: np.random.Generator) -> Encoding:
         demand = demand_of(fleet)
         hovers = [point for sortie in self.earlier for point in sortie.path if point.hover_s]
         kept = fleet.problem.site.frame.xys(hovers).reshape(-1, 2)

@@ -12,7 +12,7 @@ from planners.checker.jobs.watch import SLACK_S
 from planners.scheduling.schedule import LAUNCH_GAP_S
 from planners.site.frame import Floats
 from planners.watch.problem.demand import SLOTS_PER_BATTERY, Demand, ticks_s
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 from planners.watch.problem.transits import distances_m, pace, transit_costs
 from planners.watch.search.kernels.arrays import MOST_STAYS, World
 
@@ -24,7 +24,7 @@ ITEMS_FOR_TRANSIT, ITEMS_PER_STAY = 10, 4
 class Encoding:
     """All that a search needs for one fleet."""
 
-    fleet: Fleet
+    fleet: WatchFleet
     demand: Demand
     posts: Floats
     world: World
@@ -43,7 +43,11 @@ class Encoding:
 
 
 def encode(
-    fleet: Fleet, demand: Demand, posts: Floats, caution: float, heights_m: Floats | None = None
+    fleet: WatchFleet,
+    demand: Demand,
+    posts: Floats,
+    caution: float,
+    heights_m: Floats | None = None,
 ) -> Encoding:
     """Moves between posts are estimates; `caution` stretches them, and infinity forbids them.
 
@@ -69,7 +73,9 @@ def encode(
     return Encoding(fleet, demand, posts, world, earliest_s)
 
 
-def _world(fleet: Fleet, demand: Demand, off_m: Floats, transits: Floats, apart_m: Floats) -> World:
+def _world(
+    fleet: WatchFleet, demand: Demand, off_m: Floats, transits: Floats, apart_m: Floats
+) -> World:
     crafts, drones = fleet.crafts, fleet.drones
     ticks = ticks_s(demand, max(craft.endurance_s for craft in crafts))
     first = np.searchsorted(ticks, demand.from_s, side="right") - 1
@@ -109,7 +115,7 @@ def _world(fleet: Fleet, demand: Demand, off_m: Floats, transits: Floats, apart_
     )
 
 
-def _earliest_s(fleet: Fleet, off_m: Floats, transits: Floats) -> Floats:
+def _earliest_s(fleet: WatchFleet, off_m: Floats, transits: Floats) -> Floats:
     out_s, out_j, _, back_j = transits
     soonest_s = np.full(len(off_m), np.inf)
     slot_s = 2 * max(craft.endurance_s for craft in fleet.crafts) / SLOTS_PER_BATTERY

@@ -19,7 +19,7 @@ from planners.watch.paper.m1 import M1
 from planners.watch.paper.mh import heuristic
 from planners.watch.paper.set_cover import solve_by_cover
 from planners.watch.problem.demand import Demand, demand_of
-from planners.watch.problem.fleet import Craft, Fleet
+from planners.watch.problem.fleet import Craft, WatchFleet
 from planners.watch.search.encode import Encoding, encode
 
 MODEL_SHARE = 0.8  # of the time limit; the rest is for fitting sorties to the fleet
@@ -31,7 +31,7 @@ LEAST_LAYERS = 3  # that must be able to man a post: one on it, one on its way, 
 class PaperPosts:
     deployment: Deployment
 
-    def encoding(self, fleet: Fleet, caution: float, rng: np.random.Generator) -> Encoding:
+    def encoding(self, fleet: WatchFleet, caution: float, rng: np.random.Generator) -> Encoding:
         """No moves between posts, and under ideal physics each is flown at its own height."""
         points = np.unique([placement.point for placement in self.deployment.placements], axis=0)
         heights_m = points[:, 2] if fleet.stack is None else None
@@ -52,7 +52,7 @@ class PaperPosts:
         return Proof(solver=found.solver, optimal=False, why_this_solver=found.why_this_solver)
 
 
-def choose_posts(algorithm: str, fleets: Sequence[Fleet], search: Search) -> PaperPosts:
+def choose_posts(algorithm: str, fleets: Sequence[WatchFleet], search: Search) -> PaperPosts:
     instance, part = instance_of(fleets), search.part(MODEL_SHARE)
     part.on_progress = search.on_progress
     # A post may be manned again later, which (30) and (32) would forbid.
@@ -61,7 +61,7 @@ def choose_posts(algorithm: str, fleets: Sequence[Fleet], search: Search) -> Pap
     return PaperPosts(heuristic(instance, M1(), int(algorithm[-1]), part, cuts=False))
 
 
-def instance_of(fleets: Sequence[Fleet]) -> Instance:
+def instance_of(fleets: Sequence[WatchFleet]) -> Instance:
     """In metres, seconds and joules. The fleet's middle drone, by endurance, stands for all."""
     fleet, demand = fleets[0], demand_of(fleets[0])
     site = fleet.problem.site
@@ -93,7 +93,7 @@ def instance_of(fleets: Sequence[Fleet]) -> Instance:
     )
 
 
-def _on_offer(fleet: Fleet) -> list[Craft]:
+def _on_offer(fleet: WatchFleet) -> list[Craft]:
     """In the field a stack offers one footprint, which its upper half all have."""
     if fleet.stack is None:
         return fleet.crafts

@@ -6,7 +6,7 @@ import pytest
 import planners
 from gcs.cli.output import print_plan
 from gcs.flight import Order
-from gcs.flight.progress.slots import Slots
+from gcs.flight.progress.slots import PictureSlots
 from gcs.flight.progress.tally import Tally, Verdict
 from gcs.flight.replanning import replanning_job
 from gcs.formats.write.briefing import briefing
@@ -68,7 +68,7 @@ def test_a_leg_shorter_than_the_trigger_distance_is_not_taken_for_a_gap(plan, fi
     path = [at(*p) | {"arrive_s": 0, "do": [{"action": "survey", "line": 1}]} for p in places]
     sortie = plan.sorties[0].replace(path=[*path[:-1], path[-1] | {"do": []}])
     points, (run,) = np.array(places, dtype=float), runs(plan.scenario, sortie)
-    tally, verdicts = Tally(Slots(plan.scenario, sortie, points)), []
+    tally, verdicts = Tally(PictureSlots(plan.scenario, sortie, points)), []
     for x, y, _ in poses_along(points, run.along_m):
         tally.see_picture(np.array([x, y]), 0)
         while len(verdicts) < 3 and tally.is_settled(len(verdicts)):

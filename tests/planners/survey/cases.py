@@ -10,7 +10,7 @@ import shapely
 import planners
 from planners.search.problem import Problem, Search
 from planners.survey.network.costing import build_network
-from planners.survey.network.fleet import Fleet
+from planners.survey.network.fleet import SurveyFleet
 from planners.survey.network.splitting import sites_for
 from planners.survey.rows.areas import row_layouts
 from tests.helpers import box, drone, projection, scenario, xy, zone
@@ -53,7 +53,7 @@ def tracks(sorties):
 
 
 def network(case):
-    fleet = Fleet(Problem(case))
+    fleet = SurveyFleet(Problem(case))
     rows = next(row_layouts(fleet.site, fleet.problem.layers)).rows
     return build_network(fleet, rows, sites_for(fleet, rows), Search())
 

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from planners.search.engine.covering.way import Way
 from planners.search.engine.incumbent import Stops
 from planners.search.engine.ranking import Tour
-from planners.search.visits import Work
+from planners.search.visits import Workload
 
 FEWEST_VISITS = 20
 LEAST_RANGE = 0.25  # of the way between neighbours
@@ -20,7 +20,7 @@ COLD = 0.005
 WORTH_REPAIRING = 1.02  # a way knows no zone, so it may come out a little dearer
 
 
-def has_slack(work: Work, r: int, tour: Tour) -> bool:
+def has_slack(work: Workload, r: int, tour: Tour) -> bool:
     visits = list(tour.visits)
     # A real drone slows for every stop, and a way has many more stops than are worth making.
     if len(visits) < FEWEST_VISITS or not work.problem.scenario.ideal:
@@ -34,7 +34,7 @@ class Tightening:
     """With fewer routes than `cores`, a route is searched several times over."""
 
     def __init__(
-        self, work: Work, tours: Mapping[int, Tour], cores: int, rng: np.random.Generator
+        self, work: Workload, tours: Mapping[int, Tour], cores: int, rng: np.random.Generator
     ) -> None:
         self._work, self._tours = work, tours
         slack = [r for r, tour in tours.items() if has_slack(work, r, tour)]

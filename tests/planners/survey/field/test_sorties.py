@@ -11,7 +11,7 @@ from planners.search.problem import Problem, Search
 from planners.survey import front_of
 from planners.survey.field.sorties import Flights
 from planners.survey.network.costing import build_network
-from planners.survey.network.fleet import Fleet
+from planners.survey.network.fleet import SurveyFleet
 from planners.survey.rows.areas import row_layouts
 from planners.survey.search.annealing import Annealer
 from tests.helpers import box, drone, zone
@@ -23,7 +23,7 @@ from tests.planners.survey.cases import (
 
 
 def test_a_route_that_was_costed_too_low_gets_other_stops_before_it_is_offered():
-    fleet = Fleet(Problem(survey(zone("a", box(50, 50, 530, 350)), job={"sweep_deg": 0})))
+    fleet = SurveyFleet(Problem(survey(zone("a", box(50, 50, 530, 350)), job={"sweep_deg": 0})))
     rows = next(row_layouts(fleet.site, fleet.problem.layers)).rows
     honest = build_network(fleet, rows, np.zeros((0, 2)), Search())
     net = replace(honest, budgets=honest.budgets * (1.35, 1))

@@ -7,7 +7,7 @@ from planners.search.problem import Problem, Search
 from planners.site.airspace import Band
 from planners.site.site import Site
 from planners.survey.network.costing import build_network
-from planners.survey.network.fleet import Fleet
+from planners.survey.network.fleet import SurveyFleet
 from planners.survey.network.joins import with_joins
 from planners.survey.rows.areas import row_layouts
 from planners.survey.rows.pattern import speeding_up_m
@@ -83,7 +83,7 @@ def test_a_sortie_ends_in_mid_row_to_save_a_battery(monkeypatch):
 
 
 def test_the_pieces_of_a_row_cost_what_the_row_does():
-    fleet = Fleet(Problem(survey(line("a", (0, 50), (0, 950)))))
+    fleet = SurveyFleet(Problem(survey(line("a", (0, 50), (0, 950)))))
     (row,) = next(row_layouts(fleet.site, fleet.problem.layers)).rows
     times_s = []
     for rows in [row], row.cut(3):

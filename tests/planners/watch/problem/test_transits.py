@@ -4,7 +4,7 @@ import pytest
 from planners.flight.navigator import Stop
 from planners.search.problem import Problem
 from planners.watch.problem import transits
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 from planners.watch.problem.layers import stacks
 from planners.watch.problem.relay import PICTURE
 from tests.planners.watch.cases import fleet, target, watch
@@ -15,7 +15,7 @@ from tests.planners.watch.cases import fleet, target, watch
 def test_a_move_among_many_pads_takes_no_longer_than_the_search_allows(speed_mps):
     drones = fleet(16, speed_mps=speed_mps)
     problem = Problem(watch(target("t", (0, 100, 300, 400)), drones=drones))
-    crowd = Fleet(problem, stacks(problem)[0])
+    crowd = WatchFleet(problem, stacks(problem)[0])
     lowest = min(crowd.crafts, key=lambda craft: craft.navigator.allocation.altitude_m)
     posts = np.random.default_rng(0).uniform(-60, 60, (30, 2)) + lowest.navigator.allocation.pad
     pace_s, _, stop_s = transits.pace(crowd, lowest)

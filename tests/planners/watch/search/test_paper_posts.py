@@ -5,7 +5,7 @@ import pytest
 from planners.search.problem import Problem, Search
 from planners.watch import paper
 from planners.watch.paper import M1
-from planners.watch.problem.fleet import Fleet
+from planners.watch.problem.fleet import WatchFleet
 from planners.watch.search.paper_posts import PaperPosts, choose_posts
 from tests.planners.watch.cases import target, watch
 from tests.planners.watch.paper.cases import EXAMPLE_1
@@ -18,7 +18,7 @@ def test_a_plans_note_names_a_bound_only_if_the_solver_reached_one():
 
 
 def posts_by(method, *targets):
-    fleet = Fleet(Problem(watch(*targets, physics="ideal")), None)
+    fleet = WatchFleet(Problem(watch(*targets, physics="ideal")), None)
     return choose_posts(method, [fleet], Search(60, iterations=1)).deployment
 
 
