@@ -98,7 +98,7 @@ def plan_headline(plan: Plan) -> str:
     rounds = counted(max((sortie.round for sortie in plan.sorties), default=0), "round")
     end = clock(max((sortie.start_s + sortie.duration_s for sortie in plan.sorties), default=0))
     wanted = sum(target.needs_look for target in scenario.targets)
-    served = f"{len(served_rounds(scenario, plan.sorties))} of {wanted}"
+    served = f"{len(served_rounds(plan.sorties))} of {wanted}"
     value = f", worth {figures.get('value', 0):g},"
     work = {
         "inspect": f"visit {served} targets",

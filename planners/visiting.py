@@ -72,7 +72,7 @@ class Visiting:
         scenario, job = plan.scenario, plan.scenario.job
         assert isinstance(job, VisitingJob)
         in_the_air = {name for sortie in now.flying for name in sortie.targets}
-        being_served = served_rounds(scenario, now.flying).keys()
+        being_served = served_rounds(now.flying).keys()
         undone = [
             t for t in now.targets or scenario.targets if t.id not in {*now.served, *being_served}
         ]
@@ -185,7 +185,7 @@ def assemble(work: Workload, solution: Solution, seed: int = 0, notes: Sequence[
             "the method best searches within the limits."
         ) from None
     sorties = timed.sorties
-    served = served_rounds(scenario, sorties)
+    served = served_rounds(sorties)
     left = [index for index, target in enumerate(scenario.targets) if target.id not in served]
     unserved = [
         {"target": scenario.targets[index].id, "reason": reason}

@@ -72,7 +72,7 @@ class Recording:
             plan=plan,
             drones=drones,
             served=served,
-            wanted=len(served | served_rounds(plan.scenario, plan.sorties).keys()),
+            wanted=len(served | served_rounds(plan.sorties).keys()),
             replanning=False,
             finished=time_s >= self.end_s,
             scanned=frozenset(record["target"] for record in done.get("scanned", [])),

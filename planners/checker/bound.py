@@ -59,6 +59,6 @@ def bound_faults(plan: Plan) -> Iterator[str]:
 def _reached(plan: Plan) -> float | None:
     assert plan.bound_basis
     if plan.bound_basis.score == "value":
-        served = served_rounds(plan.scenario, plan.sorties)
+        served = served_rounds(plan.sorties)
         return sum(target.value for target in plan.scenario.targets if target.id in served)
     return plan.metrics.get(plan.bound_basis.score)

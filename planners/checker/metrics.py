@@ -27,7 +27,7 @@ def coverage(plan: Plan) -> Coverage:
     return _coverage(plan.scenario, plan.sorties)
 
 
-def served_rounds(scenario: Scenario, sorties: Sequence[Sortie]) -> dict[str, int]:
+def served_rounds(sorties: Sequence[Sortie]) -> dict[str, int]:
     """The round in which each served target is served. A scan alone does not serve."""
     return {
         action.target: sortie.round
@@ -39,7 +39,7 @@ def served_rounds(scenario: Scenario, sorties: Sequence[Sortie]) -> dict[str, in
 
 
 def metrics(scenario: Scenario, sorties: Sequence[Sortie]) -> dict[str, int | float]:
-    rounds, job = served_rounds(scenario, sorties), scenario.job
+    rounds, job = served_rounds(sorties), scenario.job
     finish_s = round(max((sortie.landed_s for sortie in sorties), default=0.0), 3)
     if not isinstance(job, InspectJob):
         return {
@@ -72,7 +72,7 @@ def metrics(scenario: Scenario, sorties: Sequence[Sortie]) -> dict[str, int | fl
 
 def _coverage(scenario: Scenario, sorties: Sequence[Sortie]) -> Coverage:
     assert isinstance(scenario.job, VisitingJob)
-    weights, rounds = scenario.job.round_weights, served_rounds(scenario, sorties)
+    weights, rounds = scenario.job.round_weights, served_rounds(sorties)
     counts, values = [0] * len(weights), [0.0] * len(weights)
     for target in scenario.targets:
         if target.id in rounds:

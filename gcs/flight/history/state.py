@@ -172,7 +172,7 @@ class History:
             if target.track:  # it is wanted for longer
                 self.served.pop(target.id, None)
         self.promised &= {target.id for target in plan.scenario.targets} | self.served.keys()
-        self.promised |= served_rounds(plan.scenario, plan.sorties).keys()
+        self.promised |= served_rounds(plan.sorties).keys()
         self.plan, self.taken = plan, {(drone, 1) for drone in flying}
         self.landed, self.cut_short, self.missed = {}, {}, 0
         for drone, launch in (self.launches | self.lost).items():
@@ -185,7 +185,7 @@ class History:
         """Go on with the same rounds from other pads. All that has happened stands."""
         self.plans[-1:] = [plan]
         self.plan, sorties = plan, {sortie.name: sortie for sortie in plan.sorties}
-        self.promised |= served_rounds(plan.scenario, plan.sorties).keys()
+        self.promised |= served_rounds(plan.sorties).keys()
         self.landed = {name: sorties.get(old.name, old) for name, old in self.landed.items()}
         for launch in (self.launches | self.lost).values():
             if launch.in_plan and not launch.way:

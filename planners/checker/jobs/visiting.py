@@ -89,7 +89,7 @@ def _demand(
 
 
 def _accounted_for(plan: Plan) -> Iterator[str]:
-    served, unserved = served_rounds(plan.scenario, plan.sorties), {e.target for e in plan.unserved}
+    served, unserved = served_rounds(plan.sorties), {e.target for e in plan.unserved}
     for target in plan.scenario.targets:
         if target.id in served and target.id in unserved:
             yield f"Target {target.id} is served, yet listed as unserved."

@@ -47,7 +47,7 @@ def _assemble(problem: Problem, seed: int, sweeps: Sequence[Sweep]) -> Plan:
     if not sweeps:
         raise PlanningError(why_nothing(problem))
     scenario, timed = problem.scenario, schedule(problem, list(_hops(sweeps)))
-    served = served_rounds(scenario, timed.sorties)
+    served = served_rounds(timed.sorties)
     return checked_plan(
         problem,
         search_notes(problem, timed.sorties),

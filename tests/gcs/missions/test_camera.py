@@ -13,7 +13,7 @@ from tests.gcs.field import two_drone_plan
 from tests.helpers import box, drone, scenario, zone
 from tests.planners.survey.cases import CAMERA, plan_of
 
-WAYPOINT, SHOOT = mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_DO_DIGICAM_CONTROL
+SHOOT = mav.MAV_CMD_DO_DIGICAM_CONTROL
 TRIGGER, POINT = mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST, mav.MAV_CMD_DO_GIMBAL_MANAGER_PITCHYAW
 DATA = Path(__file__).parents[2] / "data"
 

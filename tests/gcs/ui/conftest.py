@@ -193,6 +193,7 @@ def new_operator(qtbot):
         window.shut_down()
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    QApplication.instance().setStyleSheet("")  # a window is built far slower under one
 
 
 @pytest.fixture

@@ -143,6 +143,7 @@ def test_the_ruler_measures_and_changes_nothing(operator):
     assert not operator.document.modified
 
 
+@pytest.mark.slow
 def test_an_edit_makes_the_plan_stale_and_undo_brings_it_back(operator):
     fly = operator.window.header.fly
     operator.open(planned(TARGETS))

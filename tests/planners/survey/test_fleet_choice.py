@@ -40,6 +40,7 @@ def shared():
     return planners.plan(mapped(), **QUICK)
 
 
+@pytest.mark.slow
 def test_three_drones_at_the_ceiling_fly_at_once_and_keep_one_resolution(shared):
     assert sorted(sortie.start_s for sortie in shared.sorties) == [0, 5, 10]
     assert imaged_from(shared) == {120}

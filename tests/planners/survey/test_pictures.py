@@ -77,6 +77,7 @@ def test_whatever_the_shape_and_overlap_the_plan_owns_to_all_that_its_missions_m
     assert len(pictures(plan)) == pytest.approx(picture_count(case, plan.sorties), rel=0.06)
 
 
+@pytest.mark.slow
 def test_a_resolution_sets_each_drones_height_by_its_own_camera():
     own = {"preset": "sony-a6000-16mm"}
     fleet = [drone("a", altitude_m=110, battery_wh=100), drone("b", camera=own, battery_wh=100)]
@@ -153,6 +154,7 @@ def test_the_middle_of_a_wide_margin_is_named_as_unseen():
     assert unseen.share == pytest.approx((counted_views(plan) == 0).mean(), abs=0.006)
 
 
+@pytest.mark.slow
 def test_an_area_keeps_its_own_settings_also_through_a_replan():
     dense = zone("dense", box(-130, 30, -30, 130)) | {"front_overlap": 0.9, "crosshatch": True}
     plan = plan_of(FIELD, dense, job=JOB, drones=STRONG)
@@ -165,6 +167,7 @@ def test_an_area_keeps_its_own_settings_also_through_a_replan():
     assert np.median(views(again, shapely.box(-130, 30, -30, 130))) >= 2 * 2 * 10
 
 
+@pytest.mark.slow
 def test_the_estimate_is_near_the_plan():
     case = survey(
         zone("a", box(30, 30, 430, 530)), job=JOB, drones=[drone(battery_wh=90, swap_s=60)]

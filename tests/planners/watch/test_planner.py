@@ -29,6 +29,7 @@ def test_every_method_gives_an_unbroken_relay(algorithm, physics):
     assert (plan.proof is None) == (algorithm == "best")
 
 
+@pytest.mark.slow
 def test_drones_without_a_layer_or_pad_apart_take_turns():
     close = [drone(f"d{n}", battery_wh=90, pad=at(6 * n, 0)) for n in (0, 1)]
     with pytest.raises(PlanningError, match="fleet is too small"):

@@ -52,6 +52,7 @@ def test_with_no_change_no_more_sorties_are_needed(plan):
     assert len(replanned(plan, 250)[0].sorties) <= len(plan.sorties)
 
 
+@pytest.mark.slow
 def test_a_gap_that_nobody_can_reach_is_stated_and_the_rest_is_planned(plan):
     new, _ = replanned(plan, 300, (300, -100))
     (entry,) = new.unserved

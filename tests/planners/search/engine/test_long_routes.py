@@ -39,6 +39,7 @@ def reaching(length_m, name="d1"):
         {"no_fly": [zone("z", box(-200, 30, 200, 60))]},
     ],
 )
+@pytest.mark.slow
 def test_links_order_and_totals_stay_true_through_every_move(keys, elastic):
     work = inspect.work(Problem(busy_day(90, **keys)))
     world = encode(work)

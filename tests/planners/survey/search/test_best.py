@@ -14,6 +14,7 @@ from tests.planners.survey.cases import FAR, TRIO, brute_front, network, quickes
 
 
 @given(st.integers(0, 10**6), st.sets(st.integers(0, 11), max_size=4), st.integers(0, 1))
+@pytest.mark.slow
 def test_stops_and_directions_are_placed_exactly(seed, sites, which):
     case, ends = tiny(seed, rows=6)
     net, order = network(case), np.random.default_rng(seed).permutation(6).tolist()
@@ -54,6 +55,7 @@ def test_a_survey_that_is_stopped_at_a_draft_keeps_it_though_the_check_must_buil
     assert planners.check(plan) == []
 
 
+@pytest.mark.slow
 def test_a_cancelled_search_gives_what_it_has_and_its_drafts_are_plans():
     cancel, drafts = threading.Event(), []
 

@@ -11,6 +11,7 @@ def stocked(**stock):
     return watch(RELAY, drones=fleet(2, battery="s"), batteries=[{"id": "s"} | stock])
 
 
+@pytest.mark.slow
 def test_a_relay_gets_packs_and_a_replan_knows_which_are_used():
     plan = planned(stocked(count=3, chargers=1, charge_s=600))
     assert len(plan.charges) == len(plan.sorties) - 3 > 0
@@ -21,12 +22,14 @@ def test_a_relay_gets_packs_and_a_replan_knows_which_are_used():
     assert min(charge.from_s for charge in rest.charges) >= first.landed_s
 
 
+@pytest.mark.slow
 def test_too_few_packs_are_answered_with_how_many_more():
     with pytest.raises(PlanningError, match=r"None is full for the launch at .* 1 more pack of s"):
         planned(stocked(count=3))
     assert len(planned(stocked(count=4)).sorties) == 4
 
 
+@pytest.mark.slow
 def test_a_handover_takes_two_in_the_air():
     assert planned(watch(LONG, max_aloft=2)).sorties
     with pytest.raises(PlanningError, match=r"max_aloft of 1 is too few.* 2 in the air"):

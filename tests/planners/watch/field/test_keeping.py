@@ -36,6 +36,7 @@ def test_the_relief_is_kept_only_while_it_can_fly_and_still_sees(plan):
     assert chosen(moved(plan, 15, without=[plan.sorties[1].drone])) is worse
 
 
+@pytest.mark.slow
 def test_an_escort_corrected_by_15_m_needs_no_more_sorties(plan):
     new = planners.replan(plan, moved(plan, 15), time_limit=0.1)
     assert (len(new.sorties), unseen_s(new)) == (2, {})
