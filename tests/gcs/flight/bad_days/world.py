@@ -24,7 +24,14 @@ from planners.search.problem import Search
 TICK_S, LOOK_S = 1.0, 0.5  # of the station, and of whoever watches the truth
 ROUND_TRIPS = 12  # in a tick, as over a telemetry radio
 ITERATIONS = 60
-CLOCKED = "director", "clock", "journal", "readings", "following.following", "following.positions"
+CLOCKED = (
+    "director",
+    "history.clock",
+    "history.journal",
+    "readings",
+    "following.following",
+    "following.positions",
+)
 THREADED = "replanning", "relocation", "offers.desk", "following.following", "following.retiming"
 
 
