@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import time
 
 from pyproj import Proj
 
@@ -82,3 +83,11 @@ def sortie(*arguments, **options):
     options.setdefault("input", "")
     command = [*SORTIE, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
+
+
+def step_until(condition, step, story=("it never happened",)):
+    """By the real clock. The story is told if a minute passes."""
+    deadline_s = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline_s, "\n".join(map(str, story))
+        step()

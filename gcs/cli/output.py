@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import os
 import signal
@@ -24,6 +25,12 @@ def say(text: str) -> None:
 
 def warn(text: str) -> None:
     _print(text, sys.stderr)
+
+
+def ring() -> None:
+    if os.isatty(1):
+        with contextlib.suppress(OSError):
+            os.write(1, b"\a")
 
 
 def _print(text: str, stream: TextIO) -> None:

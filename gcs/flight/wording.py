@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 
 from gcs.flight.status import DroneStatus, Outlook
 from gcs.units.places import place_text
 from gcs.units.quantities import distance_text, length_text, speed_text
+from gcs.units.sentences import in_units
 from gcs.wording import clock
 from mavlink_bridge.links.routes import LinkQuality
 from mavlink_bridge.telemetry import LINK_LOST_S
@@ -71,3 +73,22 @@ def fact_lines(drone: DroneStatus) -> dict[str, str]:
     if tilt:
         facts["attitude"] = f"roll {round(tilt.roll_deg)}°, pitch {round(tilt.pitch_deg)}°"
     return facts | {"battery": ", ".join(battery), "GPS": gps_words(drone).removeprefix("GPS ")}
+
+
+def drone_lines(drones: Iterable[DroneStatus]) -> Iterator[str]:
+    for drone in drones:
+        parts = [f"{drone.id}: {drone.phase}", drone.detail, "" if drone.connected else "no link"]
+        if drone.fix:
+            parts.append(
+                f"at {drone.fix.lat:.5f}, {drone.fix.lon:.5f}, "
+                f"{drone.fix.altitude_m:.0f} m higher than its pad"
+            )
+        if drone.battery_share is not None:
+            parts.append(f"battery {drone.battery_share:.0%}")
+        if drone.battery_volts:
+            parts.append(f"{drone.battery_volts:.1f} V")
+        parts += [outlook_words(drone.outlook), *map(link_words, drone.links)]
+        parts += [f"{alarm.level.upper()} {alarm.text}" for alarm in drone.alarms]
+        yield in_units(", ".join(filter(None, parts)))
+        if drone.fix and not drone.connected:
+            yield f"Last heard of {last_place_words(drone)}"

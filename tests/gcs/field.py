@@ -13,7 +13,7 @@ from mavlink_bridge.sim import RadioSpec, Simulator
 from planners import inspect
 from planners.search.problem import Problem, Route, Solution
 from planners.visiting import assemble
-from tests.helpers import box, drone, scenario, zone
+from tests.helpers import box, drone, scenario, step_until, zone
 
 WALL = box(-80, 60, 80, 90)
 
@@ -50,10 +50,7 @@ class Field:
         self._connect(Journal(self.journal.folder))
 
     def until(self, condition):
-        deadline_s = time.monotonic() + 60
-        while not condition():
-            assert time.monotonic() < deadline_s, "\n".join(map(str, self.events))
-            self.director.step()
+        step_until(condition, lambda: self.director.step(), self.events)
 
     def wait(self, seconds):
         end_s = time.monotonic() + seconds

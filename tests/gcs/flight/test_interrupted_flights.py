@@ -248,7 +248,7 @@ def test_a_flight_does_not_go_on_under_other_system_ids_or_zones(tmp_path, plan,
 
 
 def test_a_flight_goes_on_when_its_output_is_closed(tmp_path, monkeypatch):
-    monkeypatch.setattr("gcs.cli.terminal._Keyboard._read", lambda self: None)
+    monkeypatch.setattr("gcs.cli.keyboard.Keyboard._read", lambda self: None)
     reader, writer = os.pipe()
     os.close(reader)
     with open(writer, "w", buffering=1) as pipe, monkeypatch.context() as patch:

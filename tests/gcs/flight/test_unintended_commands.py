@@ -7,7 +7,7 @@ import pytest
 
 import mavlink_bridge as bridge
 import planners
-from gcs.cli.terminal import _Keyboard
+from gcs.cli.keyboard import Keyboard
 from gcs.flight import Journal, Order, Phase, replanning
 from gcs.flight.alarms import link
 from gcs.flight.status import LaunchRequest
@@ -210,10 +210,10 @@ def test_a_rehearsal_does_not_hide_a_real_flight_from_a_replan(tmp_path, plan):
 
 
 def test_a_yes_for_a_withdrawn_launch_confirms_no_other(monkeypatch):
-    monkeypatch.setattr(_Keyboard, "_read", lambda self: None)
+    monkeypatch.setattr(Keyboard, "_read", lambda self: None)
     monkeypatch.setattr("os.isatty", lambda _: True)
     confirmed = []
-    keyboard = _Keyboard(SimpleNamespace(confirm=confirmed.append))
+    keyboard = Keyboard(SimpleNamespace(confirm=confirmed.append))
     first, second = (
         SimpleNamespace(request=LaunchRequest(k, f"d{k}", "", ()), phase=Phase.READY)
         for k in (1, 2)
@@ -233,10 +233,10 @@ def test_a_yes_for_a_withdrawn_launch_confirms_no_other(monkeypatch):
 def test_enter_or_abort_holds_the_drone_that_is_counting_down_and_no_other(
     monkeypatch, line, phase
 ):
-    monkeypatch.setattr(_Keyboard, "_read", lambda self: None)
+    monkeypatch.setattr(Keyboard, "_read", lambda self: None)
     monkeypatch.setattr("os.isatty", lambda descriptor: descriptor == 0)
     orders = []
-    keyboard = _Keyboard(SimpleNamespace(order=lambda *order: orders.append(order)))
+    keyboard = Keyboard(SimpleNamespace(order=lambda *order: orders.append(order)))
     drones = [
         SimpleNamespace(id="d1", request=None, phase=Phase.FLYING, countdown_s=None),
         SimpleNamespace(id="d2", request=None, phase=phase, countdown_s=4),

@@ -15,7 +15,7 @@ from mavlink_bridge import Fleet, land, takeoff, waypoint
 from mavlink_bridge.sim import Simulator
 from mavlink_bridge.sim.modes import CopterMode
 from planners import InputError, Position
-from tests.helpers import at, drone, planned, scenario, sortie, write_json, xy
+from tests.helpers import at, drone, planned, scenario, sortie, step_until, write_json, xy
 
 BLANK = scenario(bases=[], drones=[])
 
@@ -36,10 +36,7 @@ class Crew:
         self.station = Station(fleet, simulated=False, on_event=self.events.append)
 
     def until(self, condition):
-        deadline_s = time.monotonic() + 60
-        while not condition():
-            assert time.monotonic() < deadline_s, "\n".join(map(str, self.events))
-            self.station.step()
+        step_until(condition, self.station.step, self.events)
 
     def heard(self, count):
         roll = self.station.roll_call

@@ -16,6 +16,7 @@ from mavlink_bridge.links.tlog import read_tlog
 from mavlink_bridge.links.transports import Transport, open_transport
 from mavlink_bridge.sim import CopterSpec, RadioSpec, Simulator
 from mavlink_bridge.sim.radio import Radio
+from tests.helpers import step_until
 from tests.mavlink_bridge.bench import mission
 
 ONE = [CopterSpec(1, 47, 8, boot_s=0)]
@@ -29,10 +30,7 @@ def free_port(kind=socket.SOCK_DGRAM):
 
 
 def poll_until(fleet, condition):
-    deadline_s = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline_s, "it never happened"
-        fleet.poll()
+    step_until(condition, fleet.poll)
 
 
 def each_gets_its_own_mission(fleet):
