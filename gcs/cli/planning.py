@@ -38,7 +38,7 @@ Algorithm = Annotated[
 TimeLimit = Annotated[
     float, typer.Option(metavar="S", callback=finite, help="Seconds for the search.")
 ]
-Seed = Annotated[int, typer.Option(metavar="N", help="For methods that use chance.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seeds the random choices.")]
 Feeds = Annotated[
     list[str] | None,
     typer.Option(
@@ -68,7 +68,9 @@ def plan(
     stations: Annotated[
         int | None,
         typer.Option(
-            metavar="N", min=0, help="For survey: take the choice with this many stations."
+            metavar="N",
+            min=0,
+            help="For a survey: take the quickest choice with at most N stations.",
         ),
     ] = None,
     only: Annotated[

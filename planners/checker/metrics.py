@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from statistics import fmean
@@ -68,6 +69,18 @@ def metrics(scenario: Scenario, sorties: Sequence[Sortie]) -> dict[str, int | fl
         "mean_delay_s": round(fmean(delays_s or [0]), 3),
         "finish_s": finish_s,
     }
+
+
+def metric_faults(
+    plan: Plan, figures: Mapping[str, float], optional: Container[str]
+) -> Iterator[str]:
+    """Where the plan's own metrics differ from those worked out afresh."""
+    for key, true in figures.items():
+        if key not in plan.metrics:
+            if key not in optional:
+                yield f"metrics.{key} is missing."
+        elif not math.isclose(plan.metrics[key], true, rel_tol=1e-3, abs_tol=1e-6):
+            yield f"metrics.{key} says {plan.metrics[key]:g}, but the sorties give {true:g}."
 
 
 def _coverage(scenario: Scenario, sorties: Sequence[Sortie]) -> Coverage:

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from planners.checker.coverage import SLACK_M, extent, missed_parts, pictured, tracks_of
+from planners.checker.metrics import metric_faults
 from planners.flight.mission_size import is_imaging
 from planners.flight.pictures import runs
 from planners.model.imaging import as_flown, camera_of, fov_deg, survey_height_m
@@ -45,12 +46,8 @@ def faults(site: Site, plan: Plan) -> Iterator[str]:
             but = f", and the plan owns to {said:.1%}" * bool(owned)
             yield f"{share:.1%} of {area.id} is not imaged{but}."
     yield from _stations(site, job, plan)
-    for key, true in metrics(plan.scenario, plan.sorties, len(plan.stations)).items():
-        if key not in plan.metrics:
-            if key not in OPTIONAL_METRICS:
-                yield f"metrics.{key} is missing."
-        elif not math.isclose(plan.metrics[key], true, rel_tol=1e-3, abs_tol=1e-6):
-            yield f"metrics.{key} says {plan.metrics[key]:g}, but the sorties give {true:g}."
+    true = metrics(plan.scenario, plan.sorties, len(plan.stations))
+    yield from metric_faults(plan, true, OPTIONAL_METRICS)
 
 
 def metrics(scenario: Scenario, sorties: Sequence[Sortie], stations: int) -> dict[str, int | float]:

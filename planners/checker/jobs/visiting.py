@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from planners.checker.metrics import metrics, served_rounds
+from planners.checker.metrics import metric_faults, metrics, served_rounds
 from planners.flight.mission_size import is_imaging
 from planners.model.imaging import picture_m, sweep_m
 from planners.model.jobs import CollectJob, DetectJob, VisitingJob
@@ -37,7 +37,7 @@ def faults(site: Site, plan: Plan) -> Iterator[str]:
     if late := [sortie for sortie in plan.sorties if sortie.round > job.rounds]:
         yield f"{late[0].name} is beyond the job's {job.rounds} rounds."
     else:
-        yield from _metrics_agree(plan)
+        yield from metric_faults(plan, metrics(plan.scenario, plan.sorties), OPTIONAL_METRICS)
 
 
 def _visits(site: Site, plan: Plan, sortie: Sortie, done: set[tuple[str, str]]) -> Iterator[str]:
@@ -95,12 +95,3 @@ def _accounted_for(plan: Plan) -> Iterator[str]:
             yield f"Target {target.id} is served, yet listed as unserved."
         elif target.id not in served and target.id not in unserved:
             yield f"Target {target.id} is neither served nor listed as unserved."
-
-
-def _metrics_agree(plan: Plan) -> Iterator[str]:
-    for key, true in metrics(plan.scenario, plan.sorties).items():
-        if key not in plan.metrics:
-            if key not in OPTIONAL_METRICS:
-                yield f"metrics.{key} is missing."
-        elif not math.isclose(plan.metrics[key], true, rel_tol=1e-3, abs_tol=1e-6):
-            yield f"metrics.{key} says {plan.metrics[key]:g}, but the sorties give {true:g}."

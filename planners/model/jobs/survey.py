@@ -33,8 +33,8 @@ class SurveyJob(CameraJob, AimedJob):
     """The greatest distance between rows. Give this or a camera; with both, it replaces
     `side_overlap`."""
     height_m: Positive | None = None
-    """In place of `gsd_cm`: the height of the camera's footprint. Under field physics lower drones
-    are raised to it."""
+    """In place of `gsd_cm`: the height that rows and pictures are spaced for. Under field physics
+    lower drones are raised to it."""
     gsd_cm: Positive | None = None
     """With a camera: the ground in one pixel. Each drone flies at the height that gives it this."""
     side_overlap: Overlap = 0.6

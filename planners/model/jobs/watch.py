@@ -15,7 +15,7 @@ LEAD_S = 10.0  # from a replan to its first launch, for the upload and the check
 
 
 class WatchJob(CameraJob, AimedJob):
-    """Keep moving targets in sight. The two margins apply under field physics only."""
+    """Keep moving targets in sight. Ideal physics ignores `overlap_s` and `inset_m`."""
 
     kind: Literal["watch"]
     """Chooses this job."""
@@ -23,9 +23,10 @@ class WatchJob(CameraJob, AimedJob):
     """The camera's narrow angle, across the short side of the picture. Makers usually quote the
     diagonal."""
     altitudes_m: Annotated[tuple[Positive, ...], Field(min_length=1)]
-    """The heights on offer."""
+    """The heights that a drone may watch from."""
     overlap_s: Annotated[NonNegative, Field(le=600)] = 15
-    """How long handovers overlap, and how far a watch outlasts each end of a window."""
+    """How long both drones are there at a relief, and how long a target is watched before its
+    time and after it."""
     inset_m: NonNegative = 5
     """How far inside the picture a target is kept, at least."""
     duration_s: Positive | None = None
