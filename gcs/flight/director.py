@@ -5,7 +5,7 @@ from __future__ import annotations
 import queue
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 
 from gcs.flight import marking
@@ -84,8 +84,8 @@ class Director:
             context.fleet.poll(min(left_s, STEP_S / 2))
         context.fleet.poll(0)
         context.now_s = time.monotonic()
-        if context.history.clock:
-            context.history.clock.update(context.fleet)
+        if (clock := context.history.clock) and clock.update(context.fleet):
+            context.journal.write("clock", clock=asdict(clock))
         while not self._inbox.empty():
             self._inbox.get()()
         self._offers.step()
@@ -294,6 +294,11 @@ class Director:
         self._replanning.begin(targets, pads, unconfirmed)
 
     def _on_adopted(self) -> None:
-        for pilot in self._pilots.values():
+        context = self._context
+        for name, pilot in self._pilots.items():
+            if pilot.state.confirmed and not pilot.aloft:
+                fate = "has to be confirmed again" if context.history.queue(name) else "is off"
+                text = f"the plan has changed, so its launch {fate}"
+                context.say(pilot.state, text, Level.ALERT)
             pilot.start_over()
         self._offers.after_replan()

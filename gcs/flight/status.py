@@ -96,6 +96,7 @@ class LaunchRequest:
     warnings: tuple[str, ...]
     passed: tuple[str, ...] = ()  # the checklist, a line for each check
     unknown: tuple[str, ...] = ()  # checks that could be neither passed nor failed
+    due_s: float = 0.0  # on a watch's clock; other jobs launch when ready
 
 
 @dataclass(frozen=True)

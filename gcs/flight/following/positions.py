@@ -17,6 +17,7 @@ from gcs.flight.history.whereabouts import REPORT_STANDS_S
 from gcs.flight.status import Alarm, Level, LiveTarget
 from gcs.wording import clock
 from planners import Position, Target
+from planners.watch.live.herds import join_herds
 from planners.watch.live.tracker import Tracker
 
 LATE_S = 10.0  # behind the sender's promptest report, which allows for a clock that is off
@@ -97,6 +98,8 @@ class Positions:
                     self._journal_course(target.id, self.clock_s)
 
     def forecast(self) -> list[Target]:
+        fed = {name for name, last in self._heard.items() if last.source != MAP}
+        join_herds([t for name, t in self.trackers.items() if name in fed], self.clock_s)
         return [tracker.forecast(self.clock_s) for tracker in self.trackers.values()]
 
     def hear(self, heard: Located | Ignored) -> None:

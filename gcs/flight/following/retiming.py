@@ -23,6 +23,8 @@ AHEAD_S = 900.0  # a gap beyond this rests on too long a guess
 LEAST_WAIT_S, MOST_WAIT_S = 20.0, 120.0
 WORTH_A_SORTIE_S = 10.0  # of sight won
 ABOUT_TO_LAUNCH_S = 10.0
+IN_TIME_S = 90.0  # from a launch to a gap, for the reliefs to be re-timed after that launch
+HALF_TRUSTED_S = 180.0  # a second of a gap this far ahead counts half, as the forecast may be off
 
 
 class Retiming:
@@ -33,6 +35,7 @@ class Retiming:
         adopt: Callable[[Future[Plan], list[str]], None],
     ) -> None:
         self._context, self._watchers, self._adopt = context, watchers, adopt
+        self._gap_in_s = 0.0
         self._job: tuple[Future[Plan], tuple[object, ...]] | None = None
         self._tried_s, self._wait_s, self._tried_for = -math.inf, LEAST_WAIT_S, 0.0
         self.in_vain = False  # the last search found nothing better
@@ -57,6 +60,7 @@ class Retiming:
         waited = now_s - self._tried_s > (LEAST_WAIT_S if worse else self._wait_s)
         # One that is still climbing has yet to be aimed, and a search would take its old way.
         climbing = any(watcher.on_its_pad for watcher in in_the_air)
+        self._gap_in_s = outlook.gaps[0].from_s - now_s
         if self._job or climbing or not waited or not self._is_calm():
             return
         absent = {
@@ -102,6 +106,13 @@ class Retiming:
         else:
             self._tried_s = -math.inf
 
+    def _can_wait(self) -> bool:
+        """A new plan undoes a confirmation, so a later gap waits until after that launch."""
+        return any(
+            state.confirmed and (state.countdown_s or 0) + IN_TIME_S < self._gap_in_s
+            for state in self._context.states.values()
+        )
+
     def _standing(self) -> tuple[object, ...]:
         history = self._context.history
         flying = [(name, launch.sortie) for name, launch in history.launches.items()]
@@ -115,6 +126,7 @@ class Retiming:
             for state in context.states.values()
         )
         turning = any(launch.next_way for launch in context.history.launches.values())
+        busy = busy or self._can_wait()
         return not (busy or turning or context.replanning or why_left_to_the_operator(context))
 
 
@@ -139,11 +151,20 @@ def _better(
     more = len(new.sorties) - len(flying) - queued
     if _unseen_s(outlook.gaps) - _unseen_s(after.gaps) < max(LEAST_GAP_S, more * WORTH_A_SORTIE_S):
         raise PlanningError("No plan was found with shorter gaps.")
+    if _weighed_s(after) > _weighed_s(outlook):
+        raise PlanningError("It would open a gap soon, to close one that is less certain.")
     return new
 
 
 def _unseen_s(gaps: Sequence[Gap]) -> float:
     return sum(gap.to_s - gap.from_s for gap in gaps)
+
+
+def _weighed_s(outlook: Outlook) -> float:
+    def weighed_s(until_s: float) -> float:
+        return HALF_TRUSTED_S * math.log1p((until_s - outlook.coverage.times_s[0]) / HALF_TRUSTED_S)
+
+    return sum(weighed_s(gap.to_s) - weighed_s(gap.from_s) for gap in outlook.gaps)
 
 
 def _on_the_clock(watcher: Watcher) -> Sortie:

@@ -214,6 +214,7 @@ class Preparation:
             warnings=lines[Verdict.FAILED],
             passed=lines[Verdict.PASSED],
             unknown=lines[Verdict.UNKNOWN],
+            due_s=self._timetable.due_s,
         )
 
     def _summary(self) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict
 
+from gcs import wording
 from gcs.flight.context import Context, DroneState
 from gcs.flight.history.clock import PlanClock
 from gcs.flight.status import COUNTDOWN_S, Level, Phase
@@ -47,10 +48,11 @@ class LaunchTimes:
         if not self._context.history.clock:
             after_s = max(self._sortie.start_s, COUNTDOWN_S)
             return f"; confirming starts the watch, and it launches {after_s:.0f} s later{paced}"
-        return (
-            f"; it launches at {self._sortie.start_s:.0f} s of the watch, "
-            f"or when confirmed if later{paced}"
-        )
+        return f"; it launches at {wording.clock(self.due_s)}, or when confirmed if later{paced}"
+
+    @property
+    def due_s(self) -> float:
+        return self._sortie.start_s * self._applies
 
     @property
     def left_s(self) -> float:

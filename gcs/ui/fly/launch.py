@@ -25,6 +25,7 @@ class LaunchBox(QFrame):
         super().__init__()
         self.setProperty("role", "launch")
         self.request: LaunchRequest | None = None
+        self._reviewed = False
         self.wanted = ""  # the drone whose launch the operator asked to see
         self._answered: int | None = None
         self.title, self.summary = label(role="heading"), label()
@@ -50,8 +51,13 @@ class LaunchBox(QFrame):
 
     def offer(self, requests: Sequence[LaunchRequest], simulated: bool) -> None:
         standing = [request for request in requests if request.ticket != self._answered]
-        standing.sort(key=lambda r: (r.drone != self.wanted, r != self.request, r.ticket))
+        # The card stays, unless it is untouched and a launch that is due sooner has come up.
+        kept = self.request if self._reviewed or self.pad_clear.isChecked() else None
+        standing.sort(
+            key=lambda r: (r.drone != self.wanted, r != kept, r.due_s, r != self.request, r.ticket)
+        )
         request = standing[0] if standing else None
+        self._reviewed = bool(request and (request.drone == self.wanted or request == kept))
         self.wanted = ""
         if request == self.request:
             return

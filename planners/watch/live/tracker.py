@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -20,6 +20,7 @@ LEAST_NOISE_M = 1.0
 LEAST_MOVE_M = 5.0  # a receiver that lies still wanders this far
 TRUST = 10.0  # a drift is carried on for this many times as long as it has been seen
 PUNCTUAL_S = 30.0  # by which it may be early or late in moving on, and still keep to its track
+OWN_WAY_S = 20.0
 STEP_M, LEAST_STEP_S = 5.0, 2.0  # between the points of a forecast
 
 
@@ -31,10 +32,15 @@ class Drift:
     xy: Floats
     velocity_mps: Floats
     until_s: float
+    herd: Drift | None = None  # which it goes with, once it has gone its own way for `OWN_WAY_S`
 
     def at(self, times_s: Floats) -> Floats:
-        ahead_s = np.minimum(times_s, self.until_s) - self.at_s
-        return np.asarray(self.xy + np.outer(ahead_s, self.velocity_mps))
+        own_s = self.at_s + OWN_WAY_S if self.herd else math.inf
+        ahead_s = np.minimum(times_s, min(self.until_s, own_s)) - self.at_s
+        xys = self.xy + np.outer(ahead_s, self.velocity_mps)
+        if self.herd:
+            xys += self.herd.at(np.maximum(times_s, own_s)) - self.herd.at(np.array([own_s]))
+        return np.asarray(xys)
 
 
 class Tracker:
@@ -70,12 +76,26 @@ class Tracker:
             self._drift, self._lapsed = Drift(time_s, off, np.zeros(2), time_s), True
 
     @property
+    def moves_with_its_track(self) -> bool:
+        return bool(self.keeps_to_track and np.ptp(self._knots, axis=0).any())
+
+    @property
     def course(self) -> list[list[float]]:
         """The times, latitudes and longitudes of its track, or none if it has left that."""
-        if not (self.keeps_to_track and np.ptp(self._knots, axis=0).any()):
+        if not self.moves_with_its_track:
             return []
         rows = np.column_stack([self._knots_s, self._frame.lat_lon(self._knots)])
         return list(rows.round(8).tolist())
+
+    @property
+    def drift(self) -> Drift | None:
+        """None unless it is reporting."""
+        return None if self._lapsed else self._drift
+
+    def go_with(self, herd: Drift | None) -> None:
+        """Until its next report."""
+        if self.drift:
+            self._drift = replace(self.drift, herd=herd)
 
     def forget(self) -> None:
         """So that the next report is a new place, and no movement."""
@@ -121,14 +141,16 @@ class Tracker:
         if drift is None:
             return self.target
         now_s -= GLIDE_S  # or it would seem to be gliding over from its track
-        speed_mps = math.hypot(*drift.velocity_mps)
+        parts = [drift, drift.herd] if drift.herd else [drift]
+        speed_mps = max(math.hypot(*part.velocity_mps) for part in parts)
+        until_s = max(part.until_s for part in parts)
         step_s = min(max(STEP_M / max(speed_mps, 1e-9), LEAST_STEP_S), GLIDE_S)
         past = [x.replace(to_s=min(x.to_s, now_s)) for x in self._legs if x.from_s < now_s]
         ahead = [leg for leg in self._legs if leg.to_s > now_s]
         spans_s, bases = list[tuple[float, float]](), list[Floats]()
         for leg, xy in zip(ahead, self._frame.xys(ahead), strict=True):
             from_s = max(leg.from_s, now_s)
-            moving_s = min(leg.to_s, drift.until_s) - from_s
+            moving_s = min(leg.to_s, until_s) - from_s
             count = math.ceil(moving_s / step_s) if moving_s > 0 and speed_mps else 0
             cuts_s = np.linspace(from_s, from_s + moving_s * bool(count), count + 1).tolist()
             cuts_s[-1:] = [cuts_s[-1], leg.to_s] if leg.to_s - cuts_s[-1] > 1e-3 else [leg.to_s]

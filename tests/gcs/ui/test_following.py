@@ -3,6 +3,8 @@ import math
 
 import pytest
 
+from gcs.flight.status import LaunchRequest
+from gcs.ui.fly.launch import LaunchBox
 from gcs.ui.fly.live_start import LiveStart
 from gcs.ui.widgets.dialogs import Question
 from tests.gcs.flight.following.pasture import watch_plan
@@ -66,3 +68,18 @@ def test_following_listens_to_the_feed_that_is_filled_in(operator, port):  # noq
     assert "no target heard" in display.panel.headline.text()
     send(port, json.dumps(at(30, 100)).encode())
     operator.until(lambda: "following" in display.panel.headline.text())
+
+
+def test_the_launch_that_is_due_first_is_offered_unless_the_card_is_in_use(qtbot):
+    qtbot.addWidget(box := LaunchBox())
+    late, soon, now = (LaunchRequest(n, f"d{n}", "", (), due_s=300 - 100 * n) for n in (1, 2, 3))
+    box.offer([late], simulated=False)
+    box.offer([late, soon], simulated=False)
+    assert box.request == soon
+    box.pad_clear.setChecked(True)
+    box.offer([late, soon, now], simulated=False)
+    assert box.request == soon
+    box.wanted = "d1"
+    for _ in range(2):
+        box.offer([late, soon, now], simulated=False)
+    assert (box.request, box.pad_clear.isChecked()) == (late, False)

@@ -1,4 +1,5 @@
 import math
+from concurrent.futures import Future
 
 import numpy as np
 import pytest
@@ -121,3 +122,18 @@ def test_reliefs_are_retimed_for_a_target_further_off_and_still_wait_for_a_confi
     assert planners.check(new) == []
     assert all(xy(p)[1] < -190 for sortie in new.sorties for p in sortie.path if p.do)
     assert not watch.tracks
+
+
+@pytest.mark.slow
+def test_a_confirmation_that_a_retiming_undoes_is_said_to_have_lapsed(tmp_path):
+    with pasture(tmp_path, watch_plan(), lambda _: np.array([0, 100]), auto_confirm=False) as watch:
+        day, director = watch.day, watch.day.director
+        watch.until(lambda: any(drone.request for drone in director.status.drones))
+        (request,) = [drone.request for drone in director.status.drones if drone.request]
+        director.confirm(request.ticket)
+        director.step()
+        (retimed := Future()).set_result(watch_plan().replace())
+        director._replanning.adopt(retimed, [])
+        director.step()
+    assert day.said(f"{request.drone}: the plan has changed, so its launch has to be confirmed")
+    assert not any(drone.countdown_s for drone in director.status.drones)
