@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gcs.flight.context import Context
 from gcs.flight.status import Alarm, Level, Phase
-from gcs.wording import clock
+from gcs.wording import clock, listed
 from planners import Plan
 from planners.checker.jobs.watch import Gap
+from planners.watch.live.duty import windows
 from planners.watch.live.outlook import Outlook
 from planners.watch.live.remedies import latest_launch_s, why_unseeable
 
@@ -16,10 +19,27 @@ WARN_AHEAD_S = 300.0  # a forecast beyond this is listed, and not sounded
 LAST_CALL_S = 60.0
 STEADY_S = 4.0  # for which a gap has to be foreseen, or to be gone
 MOST_LISTED = 5
+ALIKE_S = 20.0
 
 
 def first_gaps(gaps: Sequence[Gap]) -> list[Gap]:
     return sorted({gap.target: gap for gap in reversed(gaps)}.values())[:MOST_LISTED]
+
+
+def together(gaps: Sequence[Gap]) -> dict[Gap, list[Gap]]:
+    """A herd's gaps open and close at about one time, and are one warning, under the first name."""
+    groups: dict[Gap, list[Gap]] = {}
+    for gap in gaps:
+        alike = (
+            first
+            for first in groups
+            if max(gap.from_s - first.from_s, abs(gap.to_s - first.to_s)) < ALIKE_S
+        )
+        groups.setdefault(next(alike, gap), []).append(gap)
+    return {
+        replace(first, target=min(gap.target for gap in own)): sorted(own, key=lambda g: g.target)
+        for first, own in groups.items()
+    }
 
 
 def remedies(plan: Plan, outlook: Outlook) -> dict[str, tuple[bool, str]]:
@@ -48,16 +68,18 @@ class GapWarnings:
     ) -> None:
         """While the fleet is `mending` a gap by itself, it is sounded only once it is near."""
         now_s, lines, alarms = float(outlook.coverage.times_s[0]), [], []
-        gaps = first_gaps(outlook.gaps if on else outlook.unfollowed)
+        shared = together(first_gaps(outlook.gaps if on else outlook.unfollowed))
+        gaps = list(shared)
         near = [gap for gap in gaps if gap.from_s < now_s + WARN_AHEAD_S]
         self._since_s = {gap.target: self._since_s.get(gap.target, now_s) for gap in near}
         for gap in gaps:
             is_open, name = gap.from_s <= now_s, gap.target
-            when = (
-                "is out of sight" if is_open else f"will be out of sight from {clock(gap.from_s)}"
-            )
+            names, to_s = [g.target for g in shared[gap]], max(g.to_s for g in shared[gap])
+            when = f"will be out of sight from {clock(gap.from_s)}"
+            if is_open:
+                when = f"{'are' if names[1:] else 'is'} out of sight"
             cure = self._cure(gap, outlook, cures.get(name), on)
-            lines.append(f"{name} {when} until {clock(gap.to_s)}. {cure}")
+            lines.append(f"{listed(names, MOST_LISTED)} {when} until {clock(to_s)}. {cure}")
             if gap not in near:
                 continue
             level, said = Level.ALERT if is_open else Level.WARNING, self._said.get(name)
@@ -72,12 +94,14 @@ class GapWarnings:
                 alarms.append(Alarm(f"gap of {name}", level, lines[-1]))
         for name in [name for name, (_, at_s) in self._said.items() if now_s - at_s > STEADY_S]:
             del self._said[name]
-            if outlook.coverage.wanted.any():
+            joined = any(g.target == name for gap in near for g in shared[gap])
+            if outlook.coverage.wanted.any() and not joined:
                 self._context.say(None, f"No gap is foreseen for {name} in the next minutes.")
         self.lines, self.alarms = tuple(lines), tuple(alarms)
 
     def _cure(self, gap: Gap, outlook: Outlook, cure: tuple[bool, str] | None, on: bool) -> str:
         history, now_s = self._context.history, outlook.coverage.times_s[0]
+        coming = None
         for name, state in self._context.states.items():
             launch, queue = history.launches.get(name), history.queue(name)
             sortie = launch.sortie if launch else queue[0] if queue else None
@@ -93,6 +117,9 @@ class GapWarnings:
                 return f"{name} is overdue: {waits}."
             if on and launch and name in outlook.refusals:
                 return f"{name} cannot follow. {outlook.refusals[name]}"
+            due_s = windows(sortie).get(gap.target, (-math.inf,))[0]
+            if launch and not sortie.diversion and abs(gap.to_s - due_s) < LAST_CALL_S:
+                coming = name
         remains = any(
             g.target == gap.target and g.from_s < gap.to_s and gap.from_s < g.to_s
             for g in outlook.gaps
@@ -101,6 +128,8 @@ class GapWarnings:
             return cure[1]
         if not on:
             return f"Switching following on would {'shorten' if remains else 'close'} it."
+        if coming:
+            return f"{coming} is on its way."
         if by := why_left_to_the_operator(self._context):
             return f"Replan to close it: no relief is re-timed unasked while {by}."
         if free := self._free_drone():

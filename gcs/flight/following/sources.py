@@ -87,6 +87,7 @@ class Feeds:
         self._specs = [_Spec.parse(text, scenario) for text in texts]
         self._names, self.fleet = [target.id for target in scenario.targets], fleet
         self._feeds: dict[str, Feed] = {}
+        self.takes_anyone = False  # a sender that is no target is then heard under its own name
         self._heard_s: dict[_Spec, float] = {}
         with ExitStack() as stack:
             for url in dict.fromkeys(spec.url for spec in self._specs if spec.sysid is None):
@@ -133,6 +134,7 @@ class Feeds:
         targets = [spec.target for spec in own if spec.sender in senders]
         targets += [name for name in senders if name in self._names]
         targets += [spec.target for spec in own if not (spec.sender or senders)]
+        targets += senders[:1] if self.takes_anyone else ()
         if target := next(filter(None, targets), None):
             return Located(target, report, url)
         if senders:

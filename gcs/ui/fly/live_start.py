@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from gcs.flight.following.live_start import WAIT_S, from_live_places
 from gcs.ui.fly.follow_page import FEED_EXAMPLE, FEED_TIP, feeds_in
 from gcs.ui.state.document import Document
 from gcs.ui.state.workers import Call, follow
 from gcs.ui.widgets.basic import button, column, label, row, say
+from gcs.wording import listed
 from planners import Scenario
 
-INTRO = "A target that has no track is watched from where it reports. NAME= before a feed adds one."
+INTRO = (
+    "Each tracker that is heard becomes a target. To wait for certain ones, or for a tracker that "
+    "sends no name, write NAME= before the feed."
+)
 
 
 class LiveStart(QDialog):
@@ -27,8 +31,15 @@ class LiveStart(QDialog):
         self.feeds = QLineEdit(feeds.text(), placeholderText=FEED_EXAMPLE)
         self.minutes = QSpinBox(minimum=1, maximum=24 * 60, value=20, suffix=" min")
         self.news, self.start = label(role="warning"), button("Listen", self._listen)
+        self.along = QComboBox(toolTip="Draw a track first, if you know roughly where they will go")
+        self.along.addItem("Not known", None)
+        for target in document.scenario.targets:
+            if target.track:
+                self.along.addItem(f"As drawn for {target.id}, which they replace", target.id)
+        self.along.currentIndexChanged.connect(lambda index: self.minutes.setEnabled(not index))
         form = QFormLayout()
         form.addRow("Feeds", self.feeds)
+        form.addRow("Expected way", self.along)
         form.addRow("Watch for", self.minutes)
         choosing = row(None, button("Cancel", self.reject), self.start)
         parts = label(INTRO), form, label(FEED_TIP, "muted"), self.news, choosing
@@ -43,7 +54,9 @@ class LiveStart(QDialog):
         if not feeds:
             say(self.news, f"Give a feed, such as {FEED_EXAMPLE}")
             return
-        call = Call(lambda: found.append(from_live_places(before, feeds, duration_s)))
+        along = self.along.currentData()
+        for_s = None if along else duration_s
+        call = Call(lambda: found.append(from_live_places(before, feeds, for_s, along=along)))
 
         def done() -> None:
             self.start.setEnabled(True)
@@ -51,6 +64,10 @@ class LiveStart(QDialog):
                 say(self.news, call.error or "The scenario was edited meanwhile; listen again.")
             elif self._document.edit(lambda _: found[0]):
                 self._kept.setText(self.feeds.text())
+                heard = [t.id for t in found[0].targets if t not in before.targets]
+                if heard:
+                    text = f"Heard and placed: {listed(heard)}. Now press Plan."
+                    self._document.said.emit(text, "info")
                 self.accept()
 
         self.start.setEnabled(False)

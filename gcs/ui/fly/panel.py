@@ -26,6 +26,8 @@ def progress_of(status: Status) -> tuple[str, float]:
         following = ", following" * bool(status.following and status.following.on)
         if status.following and status.following.on and not status.following.targets:
             following = ", no target heard"
+        elif status.following and status.following.targets and not status.following.on:
+            following = ", not following"
         return f"Watch {words}{following}", share
     if status.plan.scenario.likelihood:
         return f"{share:.0%} of the plan done", share

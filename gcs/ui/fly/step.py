@@ -212,10 +212,9 @@ class FlyStep(QObject):
         if not self.status or status.plan is not self.status.plan:
             names = (target.id for target in status.plan.scenario.targets)
             self._display.map.editor.taken_names = {*status.served, *names}
-        if not self.status and status.following:
-            ids = {target.id for target in status.plan.scenario.targets}
-            if self._live_targets and self._live_targets <= ids:
-                self._listen(self._display.follow.feeds.text())
+        from_live = not self.status and self._is_of_live_targets(status.plan)
+        if from_live:
+            self._listen(self._display.follow.feeds.text())
         self._keep_record(status, report)
         self.status, self.report, self._begun = status, report, self._begun or status.begun
         if self._begun != self._document.in_flight:
@@ -224,6 +223,13 @@ class FlyStep(QObject):
             self._show(status, live=True)
             self._display.plots.add(status)
             self._prompts.of_status(status, report, attended=not self.flight.auto_confirm)
+            if from_live:  # or the drones would hover over where the targets once were
+                self._display.drawer.turn_to("Follow")
+                self.switch_following()
+
+    def _is_of_live_targets(self, plan: Plan) -> bool:
+        ids = {target.id for target in plan.scenario.targets if plan.scenario.job.kind == "watch"}
+        return bool(self._live_targets and self._live_targets <= ids)
 
     def _keep_record(self, status: Status, report: Report | None) -> None:
         """There is one while no drone has anything to do. A replan or a retry outdates it."""

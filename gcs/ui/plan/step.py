@@ -69,6 +69,9 @@ class PlanStep(QObject):
         scenario = self._document.scenario
         kind = "search" if scenario.likelihood else scenario.job.kind
         if kind not in self._warming and (path := example(kind)):
+            if kind == "watch" and not self.task:  # it shares no kernel, and would wait for theirs
+                for other in [name for name, task in self._warming.items() if not task.done]:
+                    self._warming.pop(other).kill()
             self._warming[kind] = Task("planning", operations.warm_up, path)
 
     @property

@@ -63,7 +63,8 @@ def next_step(scenario: Scenario) -> str:
     if not scenario.drones:
         return "Add a drone."
     if not has_work(scenario):
-        return f"{JOBS[scenario.job_name].work}, with the tools on the map or File > Import."
+        live = " For trackers, use Mission > Watch a live target." * (scenario.job.kind == "watch")
+        return f"{JOBS[scenario.job_name].work}, with the tools on the map or File > Import.{live}"
     untimed = scenario.job.kind == "watch" and scenario.job.duration_s is None
     if untimed and (idle := [t.id for t in scenario.targets if not t.track]):
         return (

@@ -53,6 +53,9 @@ def test_a_watch_is_set_up_from_a_live_target(operator, port):  # noqa: F811
     operator.fly(speedup=1)
     page = operator.window.display.follow
     operator.until(lambda: f"udp:{port}: listening" in page.lines.text())
+    assert not page.is_on
+    operator.answer("Follow")
+    operator.until(lambda: page.is_on)
 
 
 @pytest.mark.slow

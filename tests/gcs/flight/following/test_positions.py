@@ -3,11 +3,13 @@ import socket
 import threading
 import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from gcs.flight import Journal
 from gcs.flight.context import Context
+from gcs.flight.following import live_start
 from gcs.flight.following.live_start import from_live_places
 from gcs.flight.following.positions import Positions
 from gcs.flight.following.sources import MAP, Feeds, Located
@@ -146,3 +148,25 @@ def test_another_vehicle_on_the_fleets_own_link_is_a_feed():
         while not (heard := [r for r in feeds.read() if isinstance(r, Located)]):
             fleet.poll()
     assert xy(heard[0].report) == pytest.approx((70, 20), abs=0.1)
+
+
+@pytest.mark.parametrize("along", [None, "cow"])
+def test_a_feed_that_names_nobody_brings_in_whoever_reports(monkeypatch, port, along):
+    herd = [{"id": "rosa"} | at(50, 80), {"id": "bella"} | at(60, 90)]
+    sleep, clock_s = time.sleep, [0.0]
+
+    def second(_):
+        send(port, json.dumps(herd[int(clock_s[0] > 2)]).encode())
+        sleep(0.01)
+        clock_s[0] += 1
+
+    stepped = SimpleNamespace(sleep=second, monotonic=lambda: clock_s[0], time=time.time)
+    monkeypatch.setattr(live_start, "time", stepped)
+    way = [at(0, 0) | {"from_s": 60, "to_s": 200}, at(100, 0) | {"from_s": 200, "to_s": 400}]
+    drawn = watch_plan().scenario
+    drawn = drawn.replace(targets=[drawn.targets[0].replace(track=way)])
+    watch = from_live_places(drawn, [f"udp:{port}"], 120, along=along)
+    assert [target.id for target in watch.targets] == ["cow", "bella", "rosa"][bool(along) :]
+    rosa = watch.targets[-1]
+    assert xy(rosa) == pytest.approx((50, 80))
+    assert [round(xy(leg)[0]) for leg in rosa.track] == [50, 150] * bool(along)
