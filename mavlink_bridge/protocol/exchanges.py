@@ -40,7 +40,7 @@ class Pace:
 class Exchange(Generic[T]):
     """Resends its request until it is answered, and gives up after `patience_s` of no progress."""
 
-    LONGEST_WAIT_S = Pace.MOST_S
+    SHORTEST_WAIT_S, LONGEST_WAIT_S = Pace.LEAST_S, Pace.MOST_S
 
     def __init__(self, what: str, pace: Pace, patience_s: float = PATIENCE_S) -> None:
         self.what, self._pace, self._patience_s = what, pace, patience_s
@@ -58,7 +58,7 @@ class Exchange(Generic[T]):
         return []
 
     def tick(self, now_s: float) -> list[Message]:
-        wait_s = min(self._pace.timeout_s, self.LONGEST_WAIT_S)
+        wait_s = min(max(self._pace.timeout_s, self.SHORTEST_WAIT_S), self.LONGEST_WAIT_S)
         if now_s - self._progress_s > self._patience_s:
             self._give_up()
         elif now_s - self._sent_s > wait_s and (request := self._request()):

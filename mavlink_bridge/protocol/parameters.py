@@ -27,6 +27,7 @@ class ReadParameters(Exchange[dict[str, float]]):
     counts against the others. That name changes, so a late answer cannot end the next round.
     """
 
+    SHORTEST_WAIT_S = 0.35  # ArduPilot answers five every 0.1 s, however fast the link
     LONGEST_WAIT_S = 0.8  # a bad radio spoils half of all rounds, so many must fit in the patience
 
     def __init__(
@@ -58,7 +59,7 @@ class ReadParameters(Exchange[dict[str, float]]):
                 return [] if self._wanted() else self._end()
         elif name == self._round[-1] and name in self._known:
             self._ignored.update(self._round)
-            self._known.rotate(-1)
+            self._known.rotate()  # backwards, or late answers would end one round after another
         else:
             return []
         self._progress(now_s)

@@ -5,6 +5,9 @@ import pytest
 from mavlink_bridge import BridgeError, Change, Interrupted, NoAnswer
 from mavlink_bridge.autopilots import ArduCopter
 from mavlink_bridge.autopilots.settings import Response, Trigger
+from mavlink_bridge.dialect import mav
+from mavlink_bridge.protocol.exchanges import Pace
+from mavlink_bridge.protocol.parameters import ReadParameters
 from mavlink_bridge.sim import RadioSpec
 from tests.mavlink_bridge.bench import Bench
 
@@ -121,3 +124,23 @@ def test_nothing_is_written_over_another_value_or_to_an_armed_vehicle():
     with pytest.raises(Interrupted):
         bench.do(bench.vehicle.write_parameter(Change("RTL_ALT", 1500, 900)))
     assert not bench.sent_of("PARAM_SET")
+
+
+@pytest.mark.parametrize("period_ticks", [10, 15, 25, 100])
+def test_a_vehicle_that_answers_in_batches_over_a_fast_link_loses_no_name(period_ticks):
+    """As ArduPilot does: 25 requests wait, the rest are dropped, and 5 are answered at a time."""
+    names, pace = [f"NAME_{n}" for n in range(60)], Pace()
+    pace.answered(0.002)
+    reading = ReadParameters(pace, (1, 1), names, bytewise=False)
+    queue = reading.start(0.0)
+    for tick in range(1, 9000):
+        now_s, answered = tick / 100, []
+        if tick % period_ticks == 0:
+            answered, queue = queue[:5], queue[5:]
+        for asked in answered:
+            value = mav.MAVLink_param_value_message(asked.param_id.encode(), 1.0, 9, 60, 0)
+            queue += [] if reading.done else reading.receive(value, now_s)
+        if reading.done:
+            break
+        queue = (queue + reading.tick(now_s))[:25]
+    assert set(reading.result) == set(names)
