@@ -79,7 +79,8 @@ def _with_a_base(scenario: Scenario) -> Scenario:
 
 def _painted(shares: Floats) -> NDArray[np.uint8]:
     colours = np.array(PALE) + shares[..., None] * (np.array(DEEP) - PALE)
-    return np.dstack([colours, (25 + 135 * shares) * (shares > 0)]).astype(np.uint8)
+    opacity = (20 + 65 * shares) * (shares > 0)  # light, for routes and the map to show
+    return np.dstack([colours, opacity]).astype(np.uint8)
 
 
 def milestones(plan: Plan) -> list[tuple[str, str]]:

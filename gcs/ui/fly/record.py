@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from gcs.flight import Report
@@ -70,6 +71,12 @@ class RecordPage(QWidget):
 
         follow(self, call, done)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._veil()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._veil()
+
     def reword(self) -> None:
         self._show(self.record, self.lead.text())
 
@@ -89,7 +96,12 @@ class RecordPage(QWidget):
         self.lead.setText(outcome(record) if record else otherwise)
         self.text.setPlainText("\n".join([*body(record), origin(record)]) if record else "")
         self.export_button.setEnabled(bool(record))
-        self._map.undone.show(record)
+        self._veil()
+
+    def _veil(self) -> None:
+        """A record so far is soon outdated, so it is on the map only while it is being read."""
+        record = self.record
+        self._map.undone.show(None if record and record.so_far and not self.isVisible() else record)
 
     def _render(self, record: FlightRecord, folder: Path) -> None:
         painter, found = partial(backdrop, self._map.tiles.source), list[Rendered]()

@@ -70,6 +70,7 @@ class MapView(QWidget):
         self._shown_plan: Plan | None = None
         self._flown: Plan | None = None
         self._recorded = False
+        self._sought = np.empty((0, 2))  # the place that was typed, until the next click
         self._draft: list[Route] | None = None
         self._chosen: frozenset[str] = frozenset()
         self._still: QPixmap | None = None
@@ -100,7 +101,8 @@ class MapView(QWidget):
 
     def fit(self) -> None:
         extent = np.vstack([self.scene.extent, world_of(self.moment.reported)])
-        if heat := self._document.likelihood.heat:
+        # A plan may reach only a small part of the ground.
+        if (heat := self._document.likelihood.heat) and not self.scene.routes:
             extent = np.vstack([extent, to_world(heat.corners)])
         if len(extent := self.live.with_vehicles(extent)):
             clear = Viewport(width_px=self.width() - RAIL_PX, height_px=self.height() - BAR_PX)
@@ -109,7 +111,8 @@ class MapView(QWidget):
         self.redraw()
 
     def go_to(self, lat: float, lon: float) -> None:
-        self.look(self.view.fitted(to_world([lat, lon])))
+        self._sought = to_world([lat, lon])
+        self.look(self.view.fitted(self._sought))
 
     def centre_on(self, lat: float, lon: float) -> None:
         ((x, y),) = to_world([lat, lon]).tolist()
@@ -188,11 +191,17 @@ class MapView(QWidget):
             self.live.paint(canvas, self.scene)
             paint_movers(canvas, self.scene, self.moment, self.live.selected * bool(self._flown))
             if self._by_keys and self.hasFocus():
-                painting.crosshair(canvas)
+                painting.crosshair(canvas, QPointF(self.width() / 2, self.height() / 2))
+            for x, y in self.view.to_screen(self._sought[canvas.on_screen(self._sought)]).tolist():
+                painting.crosshair(canvas, QPointF(x, y))
             self.editor.paint(canvas, self._pressed_at if self._dragging else None, self._cursor)
             relief, heat = self._document.terrain.relief, self._document.likelihood.heat
             keys = [in_units(relief.legend)] if relief else []
-            keys += ["Violet is likelier where it is darker"] * bool(heat)
+            if self.undone.legend:
+                keys.append(self.undone.legend)
+            elif heat:
+                searched = "; green is searched" * bool(self._flown)
+                keys.append(f"Violet is likelier where it is darker{searched}")
             painting.legend(canvas, "\n".join([*keys, self.tiles.caption]))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -234,6 +243,7 @@ class MapView(QWidget):
             self.editor.grip = None
             self.mark_clicked.emit(name)
         elif event.button() == LEFT and (not self._recorded or self.editor.tool is Tool.RULER):
+            self._sought = np.empty((0, 2))
             self.editor.click(event.position(), bool(event.modifiers() & SHIFT))
         elif event.button() == Qt.MouseButton.RightButton:
             self.editor.finish()
@@ -332,18 +342,19 @@ class MapView(QWidget):
                 painter.fillRect(self.rect(), theme.faint(theme.now.basemap, 130))
             if relief := self._document.terrain.relief:
                 site_layers.relief(canvas, relief)
-            if heat := self._document.likelihood.heat:
+            if (heat := self._document.likelihood.heat) and not self.undone.legend:
                 site_layers.relief(canvas, heat)
             painting.ranges(canvas, scene)
             site_layers.outlines(canvas, scene)
             site_layers.solids(canvas, scene)
             site_layers.unseen(canvas, scene)
             self.undone.paint(canvas)
+            cased = tiled or bool(heat)
             if self._draft is None:
                 faint = self._document.stale or bool(self._flown)
-                painting.routes(canvas, scene.routes, self._chosen, faint, cased=tiled)
+                painting.routes(canvas, scene.routes, self._chosen, faint, cased)
             else:
-                painting.routes(canvas, self._draft, (), faint=False, cased=tiled)
+                painting.routes(canvas, self._draft, (), faint=False, cased=cased)
             site_layers.outline_names(canvas, scene)
             painting.selected_points(canvas, scene, selection)
             site_layers.last_known(canvas, scene)

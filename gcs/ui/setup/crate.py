@@ -93,4 +93,6 @@ class CrateBox(QWidget):
         )
         endless = [drone.id for drone in scenario.drones if drone.battery is None]
         who = listed(endless) if self.stocks else "every drone"
-        say(self._about, f"A full pack is taken to be always at hand for {who}." * bool(endless))
+        about = ["Count the packs that are in the drones too."] * bool(self.stocks)
+        about += [f"A full pack is taken to be always at hand for {who}."] * bool(endless)
+        say(self._about, " ".join(about))

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
-from planners.checker.probability import covered
+from planners.checker.probability import covered, swept_legs
+from planners.model.imaging import sweep_m
 from planners.model.plan import Sortie
 from planners.search.problem import Problem
 from planners.site.frame import Floats, Mask
@@ -24,6 +26,11 @@ def search_notes(problem: Problem, sorties: Sequence[Sortie]) -> list[str]:
         f"Covered is not found: at a detection probability of {detection:.0%}, this plan's "
         f"chance of a find is {detection * swept.total:.1%}."
     ]
+    if _misses_last_known(problem, sorties):
+        notes.append(
+            "No line passes over the last known place itself: all ground in the first ring counts "
+            "alike. Put a target on it to have it seen."
+        )
     if swept.detected > 0:
         notes.append(
             f"What was searched before had a {swept.detected:.1%} chance of a find, and that is "
@@ -68,6 +75,16 @@ def why_nothing(problem: Problem) -> str:
         f"No sortie reaches any probability{more} within the limits of {', '.join(limits)}. "
         f"The nearest lies {away_m:.0f} m from the pad of {problem.navigators[0].drone.id}."
     )
+
+
+def _misses_last_known(problem: Problem, sorties: Sequence[Sortie]) -> bool:
+    scenario, frame = problem.scenario, problem.site.frame
+    if not (scenario.likelihood and (place := scenario.likelihood.last_known)):
+        return False
+    lines = [leg for sortie in sorties for leg in swept_legs(frame, sortie)]
+    legs = [shapely.LineString(leg[:, :2]) for leg in lines]
+    legs += [frame.geometry(line) for own in scenario.likelihood.searched for line in own.lines]
+    return not shapely.dwithin(legs, shapely.Point(frame.xy(place)), sweep_m(scenario) / 2).any()
 
 
 def _is_closed(problem: Problem, xy: Floats) -> Mask:

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+import planners
 from gcs.ui.map.tools import Tool
-from tests.helpers import xy
-from tests.searches import write_raster
+from tests.helpers import at, xy
+from tests.searches import search, write_raster
 
 
 @pytest.mark.slow
@@ -40,3 +41,17 @@ def test_a_search_is_set_up_planned_and_charted_from_the_first_screen(operator, 
     operator.type(window.setup.job.editors["Swath"], "99")
     assert (operator.scenario.likelihood.detection, operator.scenario.job.swath_m) == (0.3, 40)
     operator.document.in_flight = False
+
+
+@pytest.mark.slow
+def test_the_map_marks_a_typed_place_and_frames_the_routes_not_the_outer_ring(operator):
+    case = search({"last_known": at(90, 90) | {"rings_m": [100, 200, 400, 5000]}})
+    operator.open(planners.plan(case, iterations=50))
+    operator.until(lambda: operator.document.likelihood.heat)
+    operator.map.fit()
+    assert operator.map.view.metres_per_px * operator.map.height() < 4000
+    operator.map.go_to(**at(-3000, 0))
+    beside = -3000 + 9 * operator.map.view.metres_per_px, 0
+    marked = operator.colours(*beside)
+    operator.click((-3000, 60))
+    assert marked - operator.colours(*beside)

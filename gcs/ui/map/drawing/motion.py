@@ -58,7 +58,8 @@ class Moment:
 
     @property
     def marks(self) -> tuple[object, ...]:
-        return self.served, self.scanned, self.imaged, self.pictures, self.unconfirmed_targets
+        doubts = self.unconfirmed_targets, self.unconfirmed_rows
+        return self.served, self.scanned, self.imaged, self.pictures, *doubts
 
     def follows(self, before: Moment) -> bool:
         """Whether its marks can be painted on top of the earlier one's."""
@@ -68,6 +69,7 @@ class Moment:
             and before.scanned <= self.scanned
             and before.unconfirmed_targets <= self.unconfirmed_targets
             and self.imaged[: len(before.imaged)] == before.imaged
+            and self.unconfirmed_rows[: len(before.unconfirmed_rows)] == before.unconfirmed_rows
             and (self.pictures or ())[: len(pictures)] == pictures
         )
 
@@ -151,16 +153,17 @@ class Labels:
 def paint_progress(canvas: Canvas, scene: Scene, now: Moment, before: Moment) -> None:
     """What has been done since `before`. A served target is ticked as well as green."""
     look, world, size_px = theme.now, scene.points["targets"], target_px(canvas, scene)
+    by_swath = now.pictures is None or scene.scenario.likelihood
+    if by_swath and (fresh := now.imaged[len(before.imaged) :]):
+        swath_m = scene.swath_m
+        width_px = min(max(swath_m / canvas.view.metres_per_px, 5), canvas.view.width_px)
+        ends = world_of(end for stretch in fresh for end in stretch)
+        canvas.segments(ends, theme.faint(look.served, 70), width_px)
     if now.pictures is not None:
         scene.coverage.paint(canvas, now.pictures[len(before.pictures or ()) :])
         if fresh := now.unconfirmed_rows[len(before.unconfirmed_rows) :]:
             ends = world_of(end for stretch in fresh for end in stretch)
             canvas.segments(ends, theme.faint(look.caution, 190), 7)
-    elif fresh := now.imaged[len(before.imaged) :]:
-        swath_m = scene.swath_m
-        width_px = min(max(swath_m / canvas.view.metres_per_px, 5), canvas.view.width_px)
-        ends = world_of(end for stretch in fresh for end in stretch)
-        canvas.segments(ends, theme.faint(look.served, 70), width_px)
     scanned = world[scene.numbers_of(now.scanned - before.scanned - now.served)]
     canvas.dots(scanned, (look.served, size_px + 1), (look.card, size_px * 0.4))
     doubted = world[scene.numbers_of(now.unconfirmed_targets - before.unconfirmed_targets)]

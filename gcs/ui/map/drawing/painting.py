@@ -155,10 +155,8 @@ def handles(canvas: Canvas, scene: Scene, outline: Outline, corner: int | None) 
             canvas.text(x, y + 18, f"{clock(leg.from_s)} to {clock(leg.to_s)}", look.ink, 0.5)
 
 
-def crosshair(canvas: Canvas) -> None:
-    """Where Space clicks, while the map is worked by keys."""
-    view, painter = canvas.view, canvas.painter
-    middle = QPointF(view.width_px / 2, view.height_px / 2)
+def crosshair(canvas: Canvas, middle: QPointF) -> None:
+    painter = canvas.painter
     for colour, width_px in (theme.now.card, 4), (theme.now.ink, 1.5):
         painter.setPen(pen(colour, width_px))
         for way in QPointF(1, 0), QPointF(-1, 0), QPointF(0, 1), QPointF(0, -1):

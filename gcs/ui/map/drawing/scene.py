@@ -178,7 +178,7 @@ class Scene:
     def extent(self) -> Floats:
         """What is worth showing: the work and the bases, or failing those the zones."""
         work = [o.corners for o in self.outlines if o.item.section in ("areas", "targets")]
-        for place in entries(self.scenario, "last_known") if not work else ():
+        for place in entries(self.scenario, "last_known") if not (work or self.routes) else ():
             work.append(to_world(ring_corners(place)))
         points = np.vstack([*self.points.values(), *work, *(r.points for r in self.routes)])
         return points if len(points) else np.vstack([points, *(o.corners for o in self.outlines)])

@@ -26,11 +26,12 @@ class UndoneLayer:
         self._surfaces: list[list[Floats]] = []  # the rings of each
         self._lines: list[Floats] = []
         self._labels: list[tuple[Floats, str]] = []
+        self.legend = ""  # while it veils any ground
 
     def show(self, record: FlightRecord | None) -> None:
         if not (record or self._surfaces or self._lines):
             return
-        self._surfaces, self._lines, self._labels = [], [], []
+        self._surfaces, self._lines, self._labels, self.legend = [], [], [], ""
         if record:
             frame, patches = record.site.frame, record.ground.patches if record.ground else []
             for part in shapely.get_parts(np.array([p.left for p in patches], dtype=object)):
@@ -43,6 +44,8 @@ class UndoneLayer:
                 largest = max(shapely.get_parts([p.left for p in patches]), key=shapely.area)
                 inside = shapely.get_coordinates(largest.representative_point())
                 self._labels = [(to_world(frame.lat_lon(inside)), f"not {record.ground.verb}")]
+                when = f" by {record.so_far:%H:%M:%S}" if record.so_far else ""
+                self.legend = f"Dotted ground was not {record.ground.verb}{when}"
         self._redraw()
 
     def paint(self, canvas: Canvas) -> None:
