@@ -67,6 +67,8 @@ class Pilot:
             if state.phase is Phase.STOPPED:
                 context.journal.write("retry", drone=self._name)
                 self.start_over()
+        elif order is Order.GIVE_UP:
+            self._give_up(to_all)
         elif self._airborne:
             self._remember(order)
             self._airborne.control.order(order, to_all)
@@ -158,6 +160,21 @@ class Pilot:
 
     def _pack(self, vehicle: Vehicle) -> Pack | None:
         return Pack.of(self.state.drone, self.state.settings, vehicle.telemetry.battery_volts)
+
+    def _give_up(self, to_all: bool) -> None:
+        context, vehicle = self._context, self._context.vehicle(self.state)
+        if to_all:
+            reason = "name the one drone that is down"
+        elif self._airborne is None:
+            reason = "it is on no sortie"
+        elif vehicle and vehicle.connected:
+            reason = "it is still heard"
+        else:
+            self._airborne.give_up()
+            text = "given up: no air is kept clear for it. Replan gives its work to the others"
+            context.say(self.state, text, Level.WARNING)
+            return
+        context.say(self.state, f"not given up: {reason}", Level.WARNING)
 
     def _remember(self, order: Order) -> None:
         """An order stops the next launch even if it comes too late, or cannot be sent."""
@@ -269,7 +286,7 @@ class Pilot:
         flown = yield from airborne.run()
         self._airborne = None
         self._pause(self.state)
-        if flown:
+        if flown and self._name not in self._context.history.lost:
             note_landing(self._context, self.state)
         if not flown and airborne.interfered:
             raise Stop(CALLED_OFF)

@@ -60,6 +60,10 @@ class Replanning:
         )
         self._search(work, flying, away)
         context.say(None, "Planning what is still undone.")
+        for state in (context.states[name] for name in flying):
+            if not ((vehicle := context.vehicle(state)) and vehicle.connected):
+                text = "not heard, but the replan counts on it. If it is down, give it up first"
+                context.say(state, text, Level.WARNING)
 
     def _begin_if_owed(self) -> None:
         """Nobody asked for it, so it moves no pad and takes up no drone that was brought down."""
@@ -173,6 +177,7 @@ def replanning_job(
         served=set(history.served) - again,
         scanned=set(history.scanned) - again,
         imaged=[stretch for stretch in history.imaged if stretch not in again_rows],
+        doubted=again_rows,
         now_s=history.clock.at_least_s if history.clock else 0.0,
         flying=flying,
         landed=dict(history.landed),

@@ -43,6 +43,7 @@ class Order(StrEnum):
     RTL = "rtl"
     RETRY = "retry"
     RESUME_PART = "resume-part"  # as far as the battery allows, and then home
+    GIVE_UP = "give-up"  # on a silent drone: it is called lost, and nothing is sent
 
 
 WAYS_DOWN = Order.RECALL, Order.LAND, Order.RTL

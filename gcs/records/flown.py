@@ -9,6 +9,7 @@ from pathlib import Path
 
 from gcs.flight.airborne.sortie import ROUNDS_WAIT
 from gcs.flight.history import History, Launch, Record
+from gcs.flight.history.silence import LastHeard
 from gcs.flight.history.trail import Step, next_step
 from mavlink_bridge import Fix
 from mavlink_bridge.links.tlog import read_tlog
@@ -24,18 +25,30 @@ class FlownSortie:
     end: Record | None = None
     served: list[str] = field(default_factory=list)
     diversions: list[str] = field(default_factory=list)
+    silent: LastHeard | None = None  # if it has not been heard since
+    found: bool = False  # it was lost, and then heard on the ground
 
     @property
     def name(self) -> str:
         return f"{self.sortie.drone} sortie {self.number}"
 
     @property
+    def is_lost(self) -> bool:
+        return bool(self.end and self.end["event"] == "lost" and not self.found)
+
+    @property
+    def last_place(self) -> Fix | Step | None:
+        return self.silent.fix if self.silent else self.fixes[-1] if self.fixes else None
+
+    @property
     def outcome(self) -> str:
         if self.end is None:
-            last = [f"last heard at {s.lat:.5f}, {s.lon:.5f}" for s in self.fixes[-1:]]
+            place = self.last_place
+            last = [f"last heard at {place.lat:.5f}, {place.lon:.5f}"] if place else []
             return "; ".join(["not seen to land", *last])
         causes = ", then ".join(dict.fromkeys(self.launch.causes))
         problem: str = self.end["problem"] or f"after {causes}, " * bool(causes) + ROUNDS_WAIT
+        problem += "; later heard on the ground" * self.found
         return problem.replace(ROUNDS_WAIT, "it landed at its pad")
 
     @property
@@ -86,7 +99,13 @@ class Logbook:
             case "over" | "lost":
                 own[-1].end = record
             case "found" if record["aloft"]:
-                own[-1].end = None
+                own[-1].end = own[-1].silent = None
+            case "found":
+                own[-1].found, own[-1].silent = True, None
+            case "silent" if own:
+                own[-1].silent = LastHeard.from_record(record)
+            case "heard" if own:
+                own[-1].silent = None
 
 
 def fill_trails(sorties: list[FlownSortie], tlog: Path, sysids: dict[str, int]) -> None:

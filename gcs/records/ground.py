@@ -52,6 +52,8 @@ class Ground:
     patches: list[Patch]
     probability: float | None = None  # of a search: how much of it the camera passed over
     probability_outside: float | None = None  # of the ground that was to be searched
+    rings: tuple[tuple[float, float], ...] = ()  # each one's radius, and the share searched in it
+    last_known_seen: bool | None = None
 
     @property
     def whole_m2(self) -> float:
@@ -126,7 +128,12 @@ def _searched(
         for name, shape in (parts or {"the search area": whole}).items()
         if (own := _surfaces(shape)).area
     ]
-    return Ground("searched", patches, probability, outside)
+    if not (scenario.likelihood and (place := scenario.likelihood.last_known)):
+        return Ground("searched", patches, probability, outside)
+    centre = shapely.Point(site.frame.xy(place))
+    discs = {radius_m: centre.buffer(radius_m, quad_segs=64) for radius_m in place.rings_m}
+    rings = tuple((r, seen.intersection(disc).area / disc.area) for r, disc in discs.items())
+    return Ground("searched", patches, probability, outside, rings, bool(seen.intersects(centre)))
 
 
 def _not_imaged(site: Site, history: History, rows: Sequence[Stretch]) -> dict[str, Geometry]:

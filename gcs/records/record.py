@@ -36,6 +36,11 @@ class FlightRecord:
     def title(self) -> str:
         return self.site.scenario.name or "Flight"
 
+    @property
+    def missing(self) -> list[FlownSortie]:
+        """Those whose drone is lost, or was in the air and silent when the record was made."""
+        return [f for f in self.sorties if f.is_lost or (f.silent and not f.end)]
+
     def of(self, sortie: Sortie) -> FlownSortie | None:
         """The last attempt at this sortie."""
         return next((flown for flown in reversed(self.sorties) if flown.follows(sortie)), None)

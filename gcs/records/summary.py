@@ -14,7 +14,7 @@ from gcs.records.flown import FlownSortie
 from gcs.records.ground import Ground, Patch
 from gcs.records.record import FlightRecord
 from gcs.units.places import place_text
-from gcs.units.quantities import area_text, distance_text
+from gcs.units.quantities import area_text, distance_text, length_text, speed_text
 from gcs.units.sentences import in_units
 from gcs.wording import clock, counted, listed
 
@@ -52,8 +52,23 @@ def lead(record: FlightRecord) -> str:
 
 def outcome(record: FlightRecord) -> str:
     state = f"Still under way at {record.so_far:%H:%M:%S}" if record.so_far else None
-    parts = [*_finds(record), lead(record), flight_headline(record.report, state)]
+    parts = [*_finds(record), *map(missing_words, record.missing), lead(record)]
+    parts += [flight_headline(record.report, state)]
     return " ".join(filter(None, parts))
+
+
+def missing_words(flown: FlownSortie) -> str:
+    state = f"{flown.sortie.drone} is {'lost' if flown.is_lost else 'not heard'}"
+    if not (place := flown.last_place):
+        return f"{state}, and no position of it was logged."
+    text = f"{state}: last heard at {place_text(place.lat, place.lon)}"
+    text += f", {length_text(place.altitude_m)} above its pad"
+    if last := flown.silent:
+        heading = f"{round(last.fix.heading_deg) % 360:03}°"
+        text += (
+            f", at {last.local_time:%H:%M:%S}, {speed_text(last.fix.speed_mps)}, heading {heading}"
+        )
+    return f"{text}."
 
 
 def _finds(record: FlightRecord) -> list[str]:
@@ -74,6 +89,14 @@ def details(record: FlightRecord, each: bool = True) -> list[str]:
     lines *= each
     if len(lines) > MOST_LINES:
         lines[MOST_LINES:] = [f"And {len(lines) - MOST_LINES} more."]
+    if ground and ground.rings:
+        rings = (f"{share_text(share)} within {distance_text(m)}" for m, share in ground.rings)
+        lines.append(f"Ground searched around the last known place: {', '.join(rings)}.")
+    lines += [
+        f"The pictures of {flown.name} are lost with it, so its work is not confirmed."
+        for flown in record.missing
+        if flown.is_lost and flown.launch.shots
+    ]
     names = {
         "Not served": [f.id for f in record.targets if f.state == "not served"],
         "Not scanned": [f.id for f in record.targets if "not scanned" in f.detail.split("; ")],
@@ -155,8 +178,18 @@ def facts(record: FlightRecord) -> dict[str, Any]:
             }
             for flown in record.sorties
         ],
+        "missing": [_missing_facts(flown) for flown in record.missing],
         "not_flown": [sortie.name for sortie in record.not_flown],
         "notes": record.notes,
+    }
+
+
+def _missing_facts(flown: FlownSortie) -> dict[str, Any]:
+    place, last = flown.last_place, flown.silent
+    return {
+        "drone": flown.sortie.drone,
+        **{key: getattr(place, key, None) for key in ("lat", "lon", "altitude_m")},
+        "time": last and last.local_time.isoformat(timespec="seconds"),
     }
 
 
@@ -168,6 +201,7 @@ def _ground_facts(ground: Ground) -> dict[str, Any]:
         "left_m2": round(ground.left_m2),
         "not_confirmed_m2": round(ground.unconfirmed_m2),
         "lines_left_m": round(ground.lines_left_m),
+        "rings": [{"radius_m": m, "done_share": round(share, 4)} for m, share in ground.rings],
         "done_share": {patch.name: round(patch.done_share, 4) for patch in ground.patches},
     }
 
@@ -189,6 +223,8 @@ def _ground_sentences(ground: Ground, record: FlightRecord) -> Iterator[str]:
         yield f"Not {verb}: {' and '.join(left)}."
     if ground.unconfirmed_m2:
         yield f"Of the rest, {area_text(ground.unconfirmed_m2)} has no confirmed picture."
+    if ground.last_known_seen is False:
+        yield "No line passed over the last known place itself."
     if (outside := ground.probability_outside or 0) >= 0.005:
         yield f"{outside:.0%} of the probability lies beyond this ground."
     if settings := record.plans[-1].scenario.likelihood:

@@ -24,3 +24,4 @@ class Situation:
     now_s: float = 0.0
     pads: Mapping[str, Position] = field(default_factory=dict)  # of drones that stand elsewhere
     detection: float | None = None  # for a search, in place of the plan's own
+    doubted: Collection[tuple[Position, Position]] = ()  # a search no longer discounts these

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import asdict
 
 import numpy as np
@@ -12,6 +13,7 @@ from gcs.flight.airborne.control import NEW_WAY, Control
 from gcs.flight.airborne.monitor import Monitor
 from gcs.flight.airborne.pace import Pace
 from gcs.flight.context import Context, DroneState, Script, field_forecast
+from gcs.flight.history.silence import LastHeard
 from gcs.flight.preflight.checks import AT_PAD_M
 from gcs.flight.progress.evidence import Evidence
 from gcs.flight.progress.feedback import Feedback
@@ -58,6 +60,8 @@ class Airborne:
         self._recalled = False  # by this station itself, which does so only once
         self._pad, self._landing_pad = flight.track.points[[0, -1]]
         self._disarmed_s = math.inf
+        self._heard: bool | None = None  # as the journal was last told
+        self._given_up = False
         self.interfered = False  # by an order other than hold, or by the pilot
         state.phase, state.detail = Phase.LAUNCHING, ""
         state.way_ahead = self._claimed_air()
@@ -73,6 +77,10 @@ class Airborne:
             self._state.way_ahead = self._state.planned_share = self._state.progress = None
             self._state.way_home = None
             self._state.outlook, self._state.alarms = None, {}
+
+    def give_up(self) -> None:
+        """The operator knows that it is down, and does not wait until it is overdue."""
+        self._given_up = True
 
     def see(self, vehicle: Vehicle, report: Report) -> None:
         if isinstance(report, StatusText):
@@ -138,9 +146,10 @@ class Airborne:
         context, control = self._context, self.control
         control.step()
         self._trail.step()
-        if self._monitor.link.given_up(self._gauge.lowest_share):
-            return self._over(f"it is lost; last heard at {self._place()}", False, "lost")
         vehicle = context.vehicle(self._state)
+        self._note_silence(vehicle)
+        if self._monitor.link.given_up(self._gauge.lowest_share) or self._given_up:
+            return self._over(f"it is lost; last heard at {self._place()}", False, "lost")
         if vehicle is None or not vehicle.connected or vehicle.unfit:
             return None
         if self._monitor.is_confused():
@@ -167,6 +176,16 @@ class Airborne:
             self._recall_if_it_must(vehicle)
             self._keep_pace(vehicle)
         return None
+
+    def _note_silence(self, vehicle: Vehicle | None) -> None:
+        if not (vehicle and (fix := vehicle.telemetry.fix)) or vehicle.connected == self._heard:
+            return
+        self._heard = vehicle.connected
+        if self._heard:
+            self._write("heard")
+        else:
+            unix_s = time.time() - (self._context.now_s - vehicle.telemetry.fix_heard_s)
+            self._write("silent", **LastHeard(fix, round(unix_s, 1)).to_record())
 
     def _keep_pace(self, vehicle: Vehicle) -> None:
         control = self.control

@@ -89,7 +89,7 @@ class LinkAlarm:
         if self._may_hold():
             return f"it was told to stop, so it may be holding, with battery for {left}"
         if phase is Phase.RECALLED:
-            return "it carries on to its pad"
+            return "if it still flies, it carries on to its pad"
         if phase in _ON_MISSION:
-            return f"it carries on, and its mission ends at its pad in {left}"
+            return f"if it still flies, it carries on, and its mission ends at its pad in {left}"
         return f"its last state was: {phase}"

@@ -35,6 +35,7 @@ class Report:
     not_imaged: dict[str, float] = field(default_factory=dict)  # by area, the share never planned
     sight: dict[str, Sight] = field(default_factory=dict)  # for a watch
     reports_ignored: dict[str, int] = field(default_factory=dict)  # of its targets, by fault
+    lost: list[str] = field(default_factory=list)  # drones given up on, and not heard since
 
 
 def report_of(
@@ -58,6 +59,7 @@ def report_of(
         out_of_sight_s={name: own.gaps[0].from_s for name, own in sight.items() if own.gaps},
         sight=sight,
         in_the_air=in_the_air,
+        lost=sorted(history.lost),
         problems=problems,
         folder=str(folder),
         pictures=len(history.shots),
@@ -92,7 +94,8 @@ def flight_headline(report: Report, state: str | None = None) -> str:
         left = listed([f"{share:.1%} of {area}" for area, share in report.not_imaged.items()])
         done = f"{report.done_share:.0%} of the plan done, which leaves out {left}"
     outcome = "Flight complete" if report.completed else "The flight did not complete"
-    return " ".join([f"{state or outcome}: {done}.", *_pictures(report)])
+    lost = f", with {listed(report.lost)} lost" if report.lost else ""
+    return " ".join([f"{state or outcome}{lost}: {done}.", *_pictures(report)])
 
 
 def _pictures(report: Report) -> list[str]:

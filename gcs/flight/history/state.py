@@ -51,6 +51,9 @@ class Launch:
     stored_mb: float = 0.0  # of the sensors that it has read
     owes_replan: bool = False  # its way has left work over, or taken some from the plan
     as_launched: Sortie | None = None  # once `sortie` has a new way
+    # What its own pictures confirm, in the forms of `History.imaged` and `History.confirmed`:
+    pictured_rows: list[tuple[Position, Position]] = field(default_factory=list)
+    pictured_targets: list[tuple[str, str]] = field(default_factory=list)
 
     @property
     def planned(self) -> Sortie:
@@ -251,6 +254,8 @@ class History:
                 else:
                     self.scanned.add(record["target"])
                 self.confirmed[event, record["target"]] = record.get("confirmed", True)
+                if drone in self.launches and record.get("confirmed", True):
+                    self.launches[drone].pictured_targets.append((event, record["target"]))
             case "picture":
                 launch = self.launches[drone]
                 launch.shots.append(Shot.from_record(record, launch.sortie.path[0]))
@@ -259,6 +264,8 @@ class History:
                 start, end = (Position(lat=lat, lon=lon) for lat, lon in record["ends"])
                 self.imaged.append((start, end))
                 self.unconfirmed_rows += [(start, end)] * (not record.get("confirmed", True))
+                if drone in self.launches and record.get("confirmed", True):
+                    self.launches[drone].pictured_rows.append((start, end))
             case "mark":
                 self.marks[record["mark"]["id"]] = Mark.from_record(record)
             case "place":
@@ -282,14 +289,16 @@ class History:
                 self._end(drone, record["problem"], record["at_pad"])
             case "lost":
                 self.lost[drone] = self.launches[drone]
+                self._count_pictures(self.lost[drone], at_hand=False)
                 self._end(drone, record["problem"], at_pad=False)
             case "found" if record["aloft"]:
                 launch = self.launches[drone] = self.lost.pop(drone)
+                self._count_pictures(launch, at_hand=True)
                 self.missed -= launch.undone * launch.in_plan
                 self.cut_short.pop(drone, None)
                 self.unfit.pop(drone, None)
             case "found":
-                del self.lost[drone]
+                self._count_pictures(self.lost.pop(drone), at_hand=True)
             case "stopped":
                 self.unfit[drone] = record["problem"]
             case "grounded" if aloft := (self.launches | self.lost).get(drone):
@@ -301,6 +310,14 @@ class History:
             case "retry":
                 self.cut_short.pop(drone, None)
                 self.unfit.pop(drone, None)
+
+    def _count_pictures(self, launch: Launch, at_hand: bool) -> None:
+        """They are on its camera's card, and so are lost and found with the drone."""
+        if launch.shots:
+            own = set(launch.pictured_rows)
+            self.unconfirmed_rows = [row for row in self.unconfirmed_rows if row not in own]
+            self.unconfirmed_rows += launch.pictured_rows * (not at_hand)
+            self.confirmed |= dict.fromkeys(launch.pictured_targets, at_hand)
 
     def _end(self, drone: str, problem: str | None, at_pad: bool) -> None:
         launch = self.launches.pop(drone)

@@ -39,7 +39,14 @@ class DroneCard(QFrame):
             "Go on as far as the battery allows, then come home",
             guarded=True,
         )
-        self.part.setFixedWidth(self.fontMetrics().horizontalAdvance(self.part.text()) + 14)
+        self.give_up = OrderButton(
+            "Give it up",
+            lambda: self.orders.given.emit(Order.GIVE_UP),
+            "If you know that it is down: call it lost now, and keep no air clear for it",
+            guarded=True,
+        )
+        for guarded in self.part, self.give_up:
+            guarded.setFixedWidth(self.fontMetrics().horizontalAdvance(guarded.text()) + 14)
         for widget in self.copy, self.close_button, self.retry, self.review, self.carry_on:
             widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.readout.setLayout(column(None, row(None, self.copy, self.close_button, gap_px=10)))
@@ -50,7 +57,7 @@ class DroneCard(QFrame):
         area.setFixedHeight(MESSAGE_PX)
         area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         area.setStyleSheet("QScrollArea, QScrollArea * { background: transparent }")
-        extras = self.retry, self.part, self.carry_on, self.review
+        extras = self.retry, self.part, self.give_up, self.carry_on, self.review
         below = row(area, column(*extras, None, gap_px=0))
         self.setLayout(column(self.readout, row(self.orders, None), below, gap_px=4, margin_px=7))
         self.setMinimumWidth(WIDTH_PX)
@@ -71,7 +78,7 @@ class DroneCard(QFrame):
         """`waits` says that its launch is on offer, but behind another drone's."""
         readout, before = self.readout, self.readout.drone
         if before is None or before.sysid != drone.sysid:
-            for widget in self.part, *self.orders.buttons.values():
+            for widget in self.part, self.give_up, *self.orders.buttons.values():
                 widget.relax()  # a first click was meant for the other drone
         readout.drone, readout.colour, readout.reserve = drone, colour, reserve
         readout.update()
@@ -90,8 +97,10 @@ class DroneCard(QFrame):
         say(self.message, text)
         set_role(self.message, _ROLES[role])
         self.setAccessibleName(f"{drone.id}: {phase}. {text}")
-        self.part.setVisible(live and drone.part_offered)
-        self.carry_on.setVisible(live and drone.looking and phase is Phase.FLYING)
+        silent = drone.aloft and not (drone.connected or alone or stopped or phase is Phase.DONE)
+        self.give_up.setVisible(live and silent)
+        self.part.setVisible(live and drone.part_offered and not silent)
+        self.carry_on.setVisible(live and drone.looking and phase is Phase.FLYING and not silent)
         self.review.setVisible(waits)
         self.retry.setVisible(live and stopped and not drone.aloft)
         waiting = not (alone or stopped or phase is Phase.DONE)

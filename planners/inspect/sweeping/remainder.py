@@ -34,10 +34,10 @@ def remainder(plan: Plan, now: Situation) -> tuple[Scenario, list[Sortie]]:
     likelihood, swath_m = job.likelihood, sweep_m(scenario)
     if now.detection is not None:
         likelihood = likelihood.replace(detection=now.detection)
+    likelihood = _without_doubted(likelihood, now)
     flying, frame = list(map(as_first_round, now.flying)), LocalFrame(scenario.bases[0])
     if fresh := _fresh(likelihood, now):
-        lines = [{"type": "LineString", "coordinates": line} for line in _joined(fresh)]
-        searched = [*likelihood.searched, {"swath_m": swath_m, "lines": lines}]
+        searched = [*likelihood.searched, {"swath_m": swath_m, "lines": _lines(fresh)}]
         likelihood = likelihood.replace(searched=searched)
         flying = [_with_legs_searched(frame, sortie, fresh) for sortie in flying]
     job = job.replace(likelihood=likelihood, swath_m=swath_m)
@@ -55,6 +55,22 @@ def remainder(plan: Plan, now: Situation) -> tuple[Scenario, list[Sortie]]:
         **remaining_day(plan, now),
     )
     return rest, flying
+
+
+def _without_doubted(likelihood: Likelihood, now: Situation) -> Likelihood:
+    """An earlier replan may have taken them as searched."""
+    if not (doubted := {((a.lon, a.lat), (b.lon, b.lat)) for a, b in now.doubted}):
+        return likelihood
+    passes = []
+    for searched in likelihood.searched:
+        stretches = [s for line in searched.lines for s in pairwise(line.coordinates)]
+        if kept := [stretch for stretch in stretches if stretch not in doubted]:
+            passes.append(searched.replace(lines=_lines(kept)))
+    return likelihood.replace(searched=passes)
+
+
+def _lines(stretches: Sequence[Stretch]) -> list[dict[str, object]]:
+    return [{"type": "LineString", "coordinates": line} for line in _joined(stretches)]
 
 
 def _fresh(likelihood: Likelihood, now: Situation) -> list[Stretch]:

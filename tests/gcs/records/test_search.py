@@ -59,6 +59,15 @@ def test_areas_count_as_drawn_in_every_form(tmp_path, plan):
         assert all(n in text for n in ("Not searched: field", "No-fly: mast", "Last known place"))
 
 
+def test_the_record_goes_by_the_rings_and_says_that_their_centre_was_not_seen(tmp_path, plan):
+    facts = json.loads(forms(tmp_path, plan)["json"])
+    assert "No line passed over the last known place itself." in facts["summary"]
+    first = facts["ground"]["rings"][0]
+    swept_m2 = 170 * 120 + 2 * 1130  # three lines of 40 m, with their round ends
+    assert first["done_share"] == pytest.approx(swept_m2 / (3.1416 * 300**2), rel=0.2)
+    assert any(note.startswith("No line passes over the last known") for note in plan.notes)
+
+
 def test_a_find_leads_and_a_stray_mark_leaves_the_map_alone(tmp_path, plan):
     find = Mark.new(1, Position(**at(50, 90))).changed(state=MarkState.FOUND)
     stray = Mark.new(2, Position(lat=8, lon=47))

@@ -13,7 +13,7 @@ from gcs.flight.history.marks import Mark
 from gcs.flight.history.trail import heard_stretches
 from gcs.formats.write.briefing_figures import MOST_LABELS, WIDTH_PX, Sheet, escaped, svg
 from gcs.formats.write.plan_maps import drone_colour
-from gcs.formats.write.record.shapes import DONE, DOUBTED, LEFT, MARK_COLOURS
+from gcs.formats.write.record.shapes import DONE, DOUBTED, LEFT, MARK_COLOURS, ZONE
 from gcs.records.record import FlightRecord
 from gcs.units.places import place_text
 from planners.site.frame import Floats, Geometry
@@ -65,7 +65,10 @@ def record_map(record: FlightRecord, painter: Painter | None) -> str:
     ]
     last_known = [s.last_known] if (s := site.scenario.likelihood) and s.last_known else []
     extent = [frame.xys([*site.scenario.bases, *record.targets, *last_known]), *tracks, *gaps]
-    extent += [*(xy for _, xy in trails), *(shapely.get_coordinates(p.whole) for p in patches)]
+    extent += [xy for _, xy in trails]
+    # The outer ring may be so wide that what was searched would be a blot.
+    cropped = bool(last_known and trails and not site.scenario.areas)
+    extent += [shapely.get_coordinates(p.whole) for p in patches if not cropped]
     marks = _near(record, np.vstack(extent))
     sheet = Sheet(np.vstack([*extent, *map(frame.xy, marks)]), WIDTH_PX, HEIGHT_PX)
     corners = frame.lat_lon(sheet.xy(np.array([(0, 0), (1, 0), (0, 1), (1, 1)]) * sheet.size))
@@ -88,6 +91,7 @@ def record_map(record: FlightRecord, painter: Painter | None) -> str:
     parts += [*_points(record, sheet, marks), sheet.scale_bar()]
     credit = f"Map: {backdrop.credit}" if backdrop else "No stored map covers this place."
     places = f"Top left {place_text(*corners[0])}, bottom right {place_text(*corners[3])}."
+    places += " Nothing beyond this map was searched." * cropped
     if far := [mark.id for mark in record.marks if mark not in marks]:
         places += f" Too far off to be drawn: {', '.join(far)}."
     figure = svg(sheet.size[0], sheet.size[1], "map", parts)
@@ -145,6 +149,11 @@ def _points(record: FlightRecord, sheet: Sheet, marks: list[Mark]) -> Iterator[s
         x, y = sheet.px(frame.xy(search.last_known))
         yield f'<path class="rule" d="M{x - 5:.1f} {y - 5:.1f}l10 10m0 -10l-10 10"/>'
         yield sheet.label(frame.xy(search.last_known), "last known", "strong")
+    for flown in record.missing:
+        if place := flown.last_place:
+            x, y = sheet.px(xy := frame.from_lon_lat([(place.lon, place.lat)])[0])
+            yield f'<path style="fill:#{ZONE};stroke:white" d="M{x:.1f} {y - 8:.1f}l7 13h-14z"/>'
+            yield sheet.label(xy, f"{flown.sortie.drone} last heard", "strong")
     for mark in marks:
         x, y = sheet.px(frame.xy(mark))
         paint = f"fill:#{MARK_COLOURS[mark.state]};stroke:#17222b"

@@ -14,7 +14,7 @@ from gcs.flight.history.trail import heard_stretches
 from gcs.formats.write.antimeridian import cut_line, cut_surface, parts_of
 from gcs.formats.write.plan_maps import drone_colour
 from gcs.records.record import FlightRecord
-from gcs.records.summary import patch_words, sight_words, size_text, sortie_words
+from gcs.records.summary import missing_words, patch_words, sight_words, size_text, sortie_words
 from gcs.units.places import place_text
 from gcs.wording import clock
 from planners.model.shapes import Polygon, Vertex
@@ -46,7 +46,7 @@ class Item:
 
 def items(record: FlightRecord) -> list[Item]:
     """What was not done comes first."""
-    parts = _ground, _gaps, _targets, _marks, _last_known, _zones, _tracks
+    parts = _ground, _gaps, _targets, _marks, _missing, _last_known, _zones, _tracks
     return [item for part in parts for item in part(record)]
 
 
@@ -124,6 +124,14 @@ def _marks(record: FlightRecord) -> Iterator[Item]:
     for mark in record.marks:
         name, colour, at = f"{mark.id} {mark.state}", MARK_COLOURS[mark.state], (mark.lon, mark.lat)
         yield Item("mark", "Marks", name, str(mark), colour, "Point", [at], (mark.local_time,))
+
+
+def _missing(record: FlightRecord) -> Iterator[Item]:
+    for flown in record.missing:
+        if place := flown.last_place:
+            name, text = f"{flown.sortie.drone} last heard", missing_words(flown)
+            at, times = [(place.lon, place.lat)], (flown.silent.local_time,) if flown.silent else ()
+            yield Item("missing drone", "Missing drones", name, text, ZONE, "Point", at, times)
 
 
 def _last_known(record: FlightRecord) -> Iterator[Item]:
