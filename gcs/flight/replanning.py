@@ -140,7 +140,8 @@ class Replanning:
         if context.history.clock:
             restart_clock(context)
         count = len(plan.sorties) - len(flying)
-        left = f", {len(plan.left_out)} targets cannot be served" if plan.left_out else ""
+        fate = "with a gap in sight" if plan.scenario.job.kind == "watch" else "cannot be served"
+        left = f", {counted(len(plan.left_out), 'target')} {fate}" if plan.left_out else ""
         context.say(None, f"New plan: {counted(count, 'more sortie')}{left}.")
         self._on_adopted()
 

@@ -16,7 +16,7 @@ from gcs.records.record import FlightRecord
 from gcs.units.places import place_text
 from gcs.units.quantities import area_text, distance_text, length_text, speed_text
 from gcs.units.sentences import in_units
-from gcs.wording import clock, counted, listed
+from gcs.wording import capitalised, clock, counted, listed
 
 MOST_LINES, MOST_NAMES = 12, 20
 
@@ -38,12 +38,13 @@ def lead(record: FlightRecord) -> str:
         return ""
     seen_s, wanted_s = sum(s.in_sight_s for s in sights), sum(s.wanted_s for s in sights)
     text = f"In sight for {share_text(seen_s / wanted_s)} of the time wanted"
-    if presumed_s := sum(sight.presumed_s for sight in sights):
-        text += f", and presumed so for {clock(presumed_s)} more while a drone was not heard"
-    if silent_s := sum(sight.feed_silent_s for sight in sights):
-        text += f"; not known for {clock(silent_s)}, while a target's feed was silent"
-    out_s = sum(sight.out_of_sight_s for sight in sights)
-    text += f"; out of sight for {clock(out_s)}{' in all' * (len(sights) > 1)}." if out_s else "."
+    up_to, each = ("up to ", " each") if len(sights) > 1 else ("", "")
+    if presumed_s := max(sight.presumed_s for sight in sights):
+        text += f", and presumed so for {up_to}{clock(presumed_s)} more while a drone was not heard"
+    if silent_s := max(sight.feed_silent_s for sight in sights):
+        text += f"; not known for {up_to}{clock(silent_s)}{each}, while a target's feed was silent"
+    out_s = max(sight.out_of_sight_s for sight in sights)
+    text += f"; out of sight for {up_to}{clock(out_s)}{each}." if out_s else "."
     if assumed_s := sum(sight.track_assumed_s for sight in sights):
         part = "" if assumed_s == wanted_s else " for part of it"
         text += f" No place was reported{part}, so the planned track was assumed."
@@ -123,10 +124,9 @@ def sight_words(sight: Sight) -> str:
     }
     parts += [f"{clock(seconds)} {words}" for words, seconds in others.items() if seconds]
     text = "; ".join(parts) + "."
-    opens, closes = {gap.from_s for gap in sight.gaps}, {gap.to_s for gap in sight.gaps}
-    joined = zip(sorted(opens - closes), sorted(closes - opens), strict=True)
-    if gaps := [f"{clock(from_s)} to {clock(to_s)}" for from_s, to_s in joined]:
-        text += f" Gaps: {listed(gaps)}."
+    for kind in dict.fromkeys(gap.kind for gap in sight.gaps):
+        spans = [f"{clock(g.from_s)} to {clock(g.to_s)}" for g in sight.gaps if g.kind == kind]
+        text += f" {capitalised(kind)}: {listed(spans, MOST_NAMES)}."
     if sight.feed_silent_s:
         seen = clock(sight.guess_in_sight_s)
         text += f" In the silence, the place where it was taken to be was in sight for {seen}."

@@ -10,6 +10,7 @@ from gcs.flight.diverting.redirect import FOLLOW, Redirect
 from gcs.flight.following.watchers import Watchers
 from gcs.flight.pilot import Pilot
 from gcs.flight.status import Level
+from gcs.wording import listed
 from planners import PlanningError
 from planners.model.plan import PathPoint
 from planners.scheduling.rerouting import Aloft
@@ -67,7 +68,7 @@ class Steering:
             if not self._is_on():
                 raise PlanningError("following was switched off")
 
-        names = " and ".join(target.id for target in move.targets)
+        names = listed(sorted(target.id for target in move.targets))
         text = f"follows {names} on a new way" if names else "leaves its post and comes home"
         self._sent_s[name] = self._clock_s
         self._jobs[name] = Redirect(

@@ -49,7 +49,7 @@ class PlanClock:
         fixes = {str(sysid): vehicle.telemetry.fix for sysid, vehicle in fleet.vehicles.items()}
         boots_s = {sysid: fix.boot_s for sysid, fix in fixes.items() if fix}
         restarted = {sysid for sysid, s in boots_s.items() if s < self._last_s.get(sysid, s)}
-        self._last_s = boots_s
+        self._last_s |= boots_s  # for a while after a restart it has no position
         own_s = [s - self.boots_s[sysid] for sysid, s in boots_s.items() if sysid in self.boots_s]
         self.now_s = max([self.at_least_s, *own_s])
         if not restarted or self.rate < SPED_UP:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,6 +20,7 @@ from gcs.ui.map.drawing.scene import Scene, world_of
 from gcs.ui.map.viewport import to_world
 from gcs.ui.widgets import theme
 from gcs.units.quantities import length_text
+from gcs.wording import listed
 from mavlink_bridge.telemetry.traffic import Aircraft
 from planners import Plan, Position, Target
 from planners.model.degrees import Placed
@@ -32,6 +34,7 @@ _ARROW = QPolygonF([QPointF(0, -13), QPointF(9, 10), QPointF(0, 5), QPointF(-9, 
 _WING = (2, -11), (2, -4), (13, 3), (2, 2), (2, 8), (5, 12)
 _AEROPLANE = QPolygonF([QPointF(x, y) for x, y in (*_WING, *((-x, y) for x, y in _WING[::-1]))])
 TRAFFIC_AHEAD_S = 30.0
+HERD_PX = 40
 _TICK = QPointF(-3.2, 0), QPointF(-1, 2.6), QPointF(3.4, -2.4)
 
 
@@ -250,8 +253,15 @@ def _paint_targets(canvas: Canvas, scene: Scene, moment: Moment) -> None:
     world = world_of(place for _, place in present)
     canvas.dots(world, (theme.now.ink, 16), (theme.SELECTED, 12))
     if len(present) <= MOST_LABELS:
-        for (name, _), (x, y) in zip(present, canvas.view.to_screen(world), strict=True):
-            canvas.text(x + 8, y - 10, name + ages.get(name, ""), theme.now.ink)
+        herds: dict[tuple[float, float, str], list[str]] = {}  # names that would hide each other
+        for (name, _), (x, y) in zip(present, canvas.view.to_screen(world).tolist(), strict=True):
+            age = ages.get(name, "")
+            near = (k for k in herds if k[2] == age and math.dist(k[:2], (x, y)) < HERD_PX)
+            herds.setdefault(next(near, (x, y, age)), []).append(name)
+        for (x, y, age), names in herds.items():
+            canvas.text(
+                x + 8, y - 10 - 12 * (len(names) > 1), listed(names, 3) + age, theme.now.ink
+            )
 
 
 def _world(markers: Sequence[Marker]) -> Floats:

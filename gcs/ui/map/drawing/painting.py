@@ -96,7 +96,7 @@ def targets(canvas: Canvas, scene: Scene) -> None:
             for slope in -4, 4:
                 canvas.painter.drawLine(QPointF(x - 4, y - slope), QPointF(x + 4, y + slope))
     named = np.flatnonzero(seen[: scene.own_targets])
-    if len(named) <= MOST_LABELS:
+    if len(named) <= MOST_LABELS and not scene.moving:
         screen = canvas.view.to_screen(world)
         for index in named:
             x, y = screen[index]

@@ -122,7 +122,9 @@ class Scene:
             for part in entry.parts
         ]
         self.coverage = Coverage(shown)
-        self.unserved = {entry.target for entry in plan.left_out} if plan else set()
+        # In flight a watch's targets are named where they are now, and a gap is no place.
+        self.moving = flown and kind == "watch"
+        self.unserved = {e.target for e in plan.left_out} if plan and not self.moving else set()
         # A replan lists the stations that already stand as bases.
         own_bases = {base.id for base in scenario.bases}
         standing = (

@@ -8,7 +8,8 @@ from gcs.flight.history.clock import PlanClock
 
 
 def fleet(*boots_s):
-    vehicles = [Stub(telemetry=Stub(fix=Stub(boot_s=boot_s))) for boot_s in boots_s]
+    """A vehicle has no position in its first seconds."""
+    vehicles = [Stub(telemetry=Stub(fix=Stub(boot_s=s) if s >= 10 else None)) for s in boots_s]
     return Stub(vehicles=dict(enumerate(vehicles, 1)))
 
 

@@ -7,6 +7,7 @@ import pytest
 import planners
 from gcs.flight import Journal
 from gcs.flight.history.report import flight_headline, report_of
+from gcs.records.summary import sight_words
 from planners import Unserved
 from planners.checker.jobs.watch import metrics
 from planners.model.scenario import TrackLeg
@@ -108,6 +109,7 @@ def test_a_stray_whose_tracker_falls_silent_is_not_put_back_on_its_track(journal
     fly(journal, 90, 710)
     sight = report(journal).sight["cow"]
     assert gaps(sight) == [(297, 301, "out of sight"), (301, 700, "not known")]
+    assert "Out of sight: 4:57 to 5:01. Not known: 5:01 to 11:40." in sight_words(sight)
     assert (sight.feed_silent_s, sight.guess_in_sight_s) == (399, 0)
     assert sight.gaps[-1].way[-1] == pytest.approx(list(at(300).values()))
 
