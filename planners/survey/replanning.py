@@ -40,8 +40,10 @@ def replan_survey(plan: Plan, now: Situation, algorithm: str, search: Search) ->
         scenario, away = _as_it_stands(plan, now)
         scenario = scenario.replace(**remaining_day(plan, now))
         flying = _as_first_round(now.flying)
-        left = remainder(Site(plan.scenario), plan.sorties, now.imaged, now.flying)
-        fleet = SurveyFleet(Problem(scenario, flying), away)
+        site = Site(plan.scenario)
+        left = remainder(site, plan.sorties, now.imaged, now.flying)
+        # Terrain and zones are read only near the areas, and all beyond counts as closed.
+        fleet = SurveyFleet(Problem(scenario.replace(areas=_areas(site, left)), flying), away)
         homeward = any(drone.id in away for drone in fleet.drones)
         if not left and not homeward:
             left_out = [

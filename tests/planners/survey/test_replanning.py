@@ -11,6 +11,7 @@ from gcs.folders import asset
 from planners import PlanningError, Position, Situation
 from planners.scheduling.rerouting import way_home
 from tests.helpers import at, box, drone, xy, zone
+from tests.planners.site.terrains import write_terrain
 from tests.planners.survey.cases import choices, imaged, plan_of, tracks
 
 FIELD = box(500, 300, 900, 700)
@@ -134,3 +135,16 @@ def test_a_row_that_two_drones_share_at_one_height_passes_the_check():
     for sortie in (s for s in plan.sorties if s.round == 1):
         now = Situation(flying=[sortie], landed={sortie.drone: sortie})
         assert not planners.check(replanned(plan, now))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["terrain", "no_fly"])
+def test_rows_far_from_the_base_are_replanned_on_a_site_that_is_read_only_in_part(tmp_path, kind):
+    site = {
+        "terrain": write_terrain(tmp_path / "slope.tif", lambda x, y: 0.1 * y),
+        "no_fly": [zone("distant", box(5000, 5000, 5100, 5100))],
+    }
+    plan = plan_of(zone("a", field := box(0, 300, 120, 500)), **{kind: site[kind]})
+    new = replanned(plan, Situation())
+    assert planners.check(new) == []
+    assert (shapely.Polygon(field) - tracks(new.sorties).buffer(20.05)).area < 1
