@@ -39,7 +39,7 @@ class LaunchBox(QFrame):
         self.keep.setFixedWidth(110)
         self.launch.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.pad_clear.toggled.connect(self.launch.setEnabled)
-        details = scrolling(
+        self._details = details = scrolling(
             framed(column(self.summary, self.warnings, self.checklist, None, gap_px=4), "drawer")
         )
         details.setMinimumHeight(LEAST_LIST_PX)
@@ -68,6 +68,7 @@ class LaunchBox(QFrame):
         self.keep.relax()
         self.setVisible(request is not None)
         if request:
+            self._details.verticalScrollBar().setValue(0)  # the warnings are at the top
             self.title.setText(
                 f"Launch {request.drone}? {'Simulated' if simulated else 'REAL VEHICLE'}"
             )

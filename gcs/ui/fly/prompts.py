@@ -16,6 +16,8 @@ MOST_SWAPS_NAMED = 8
 class Prompts:
     def __init__(self, document: Document, panel: FlyPanel) -> None:
         self._say, self._panel = document.said.emit, panel
+        self._unsay = document.unsaid.emit
+        self._swap_words = self._outcome_words = ""
         self._offered = self._counting = False
         self._swapping: list[str] = []
         self._way = 0
@@ -42,14 +44,20 @@ class Prompts:
         swapping = [drone.id for drone in status.drones if needs_a_battery(drone)]
         if set(swapping) - set(self._swapping) and attended:
             names = ", ".join(swapping[:MOST_SWAPS_NAMED])
-            text = (
+            self._swap_words = (
                 f"Swap the battery of {names}. Its next launch is offered once it is full enough."
             )
-            self._say(text, "warning")
+            self._say(self._swap_words, "warning")
+        elif self._swapping and not swapping:
+            self._unsay(self._swap_words)
+        # The same report comes again after a replan that failed, and must not hide why it did.
         if report and report != self._report:
             self._tell(flight_headline(report), report)
+        elif self._outcome_words and not report:
+            self._unsay(self._outcome_words)
+            self._outcome_words = ""
         self._offered, self._counting = offered, counting
-        self._swapping, self._report = swapping, report
+        self._swapping, self._report = swapping, report or self._report
 
     def of_record(self, record: FlightRecord) -> None:
         """It takes a moment longer than the report, and says more."""
@@ -59,4 +67,5 @@ class Prompts:
 
     def _tell(self, text: str, report: Report) -> None:
         advice = "" if report.completed else " Replan plans what is undone."
-        self._say(text + advice, "warning" if advice else "info")
+        self._outcome_words = text + advice
+        self._say(self._outcome_words, "warning" if advice else "info")

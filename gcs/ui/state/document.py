@@ -25,6 +25,7 @@ class Document(QObject):
     changed = Signal()
     selection_changed = Signal()
     said = Signal(str, str)  # text for the operator, and its role
+    unsaid = Signal(str)  # such a text, once it is no longer true
 
     def __init__(self) -> None:
         super().__init__()

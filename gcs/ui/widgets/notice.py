@@ -91,6 +91,10 @@ class Notice(QWidget):
         self._show_alerts()
         self.relax()
 
+    def withdraw(self, text: str) -> None:
+        if self.text.text() == text:
+            self.relax()
+
     def drop_info(self) -> None:
         if self.text.property("role") == "info":
             self.relax()

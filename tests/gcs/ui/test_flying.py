@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication, QLabel, QScrollArea
 
 import gcs
 from gcs.flight import DroneStatus, Order, Phase, Status
@@ -131,9 +131,15 @@ def test_a_battery_swap_is_asked_for_and_the_flight_can_be_replayed(operator):
     operator.open(plan := planned([(0, 250), (0, -250)], drones=fleet))
     assert len(plan.sorties) == 2
     operator.fly(ask=True)
+    operator.until(lambda: operator.panel.launch.request)
+    scroll = operator.panel.launch.findChild(QScrollArea).verticalScrollBar()
+    operator.until(scroll.maximum)
+    scroll.setValue(scroll.maximum())
     operator.launch()
     operator.until(lambda: "Swap the battery of d1" in operator.said)
     operator.until(lambda: operator.panel.launch.request)
+    assert "Swap" not in operator.said
+    assert scroll.value() == 0
     operator.press_twice(operator.panel.launch.keep)
     folder = Path(operator.landed().folder)
     assert window.notice.alert.isVisible()

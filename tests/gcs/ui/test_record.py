@@ -63,3 +63,15 @@ def test_a_mark_made_before_the_first_launch_outlives_an_edit(operator):
     operator.until(lambda: page.marks)
     assert page.marks == marks
     assert operator.window.display.folder != first
+
+
+@pytest.mark.slow
+def test_why_a_replan_failed_is_not_hidden_by_the_flights_outcome(operator):
+    operator.open(planned([(0, 60)]))
+    operator.fly()
+    operator.landed()
+    operator.until(lambda: operator.window.display.record.record)
+    operator.press(operator.panel.replan)
+    operator.until(lambda: "stays as it was" in operator.window.display.messages.toPlainText())
+    operator.until(lambda: operator.window.display.record.record)
+    assert "The plan stays as it was" in operator.said
