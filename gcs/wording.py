@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
 from gcs.claims import method_words
 from planners import Plan, Sortie
 from planners.checker.metrics import served_rounds
+from planners.flight.mission_size import is_imaging
 from planners.model.plan import ActionName, Alternative
 from planners.model.schema import counted as counted
 from planners.model.schema import first_few
@@ -16,7 +18,7 @@ _NOUNS: dict[ActionName, str] = {
     "inspect": "target",
     "scan": "scan",
     "collect": "sensor",
-    "survey": "leg",
+    "survey": "row",
     "watch": "post",
 }
 MOST_LISTED, MOST_NAMED = 20, 5
@@ -81,6 +83,8 @@ def work_of(sortie: Sortie) -> str:
         return f"escorts {counted(len(set(sortie.targets)), 'target')}"
     counts = Counter[str](action.action for point in sortie.path for action in point.do)
     counts["watch"] = sum(any(a.action == "watch" for a in point.do) for point in sortie.path)
+    # Over terrain, or along a winding line, one row has many legs.
+    counts["survey"] = sum(on for on, _ in groupby(is_imaging(point.do) for point in sortie.path))
     if lines := {action.line for point in sortie.path for action in point.do} - {None}:
         return counted(len(lines), "line") + f", {counted(counts['inspect'], 'target')}" * bool(
             counts["inspect"]
@@ -104,7 +108,8 @@ def plan_headline(plan: Plan) -> str:
         "inspect": f"visit {served} targets",
         "collect": f"read {served} sensors{value}",
         "detect": f"scan every site and look at {served}{value}",
-        "survey": f"{_imaged(plan)} with {counted(len(plan.stations), 'station')}",
+        "survey": _imaged(plan)
+        + f" with {counted(len(plan.stations), 'station')}" * bool(plan.stations),
         "watch": f"keep {len(scenario.targets) - len(plan.unserved)} of {len(scenario.targets)} "
         "targets in sight",
         "search": f"cover {figures.get('probability', 0):.1%} of the probability"

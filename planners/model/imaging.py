@@ -92,6 +92,13 @@ def survey_height_m(scenario: Scenario, drone: Drone) -> float:
     return job.height_for_m(drone.own_camera or job.camera) if job.camera else job.height_m or 0.0
 
 
+def asked_height_m(scenario: Scenario, drone: Drone) -> float:
+    """Its own height, unless a survey sets a resolution or a greater height."""
+    if not isinstance(job := scenario.job, SurveyJob):
+        return drone.altitude_m
+    return max(survey_height_m(scenario, drone), 0 if job.gsd_cm else drone.altitude_m)
+
+
 def trigger_m(scenario: Scenario, drone: Drone, front_overlap: float | None = None) -> float:
     """The greatest distance between two of its pictures on a row."""
     if scenario.likelihood:

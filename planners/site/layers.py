@@ -10,7 +10,7 @@ import shapely
 
 from planners.errors import InputError
 from planners.model.drone import Drone
-from planners.model.imaging import fov_deg, picture_m, survey_height_m
+from planners.model.imaging import asked_height_m, fov_deg, picture_m
 from planners.model.jobs import CollectJob, SurveyJob, WatchJob
 from planners.model.scenario import Scenario
 from planners.model.swath import widest_spacing_m
@@ -57,8 +57,9 @@ def assign_layers(site: Site) -> tuple[dict[str, float], list[str]]:
         layers[drone.id] = round(max(own.low_m, floor_m), 3)
         # An emergency return climbs to its own height, and must not meet the next layer.
         floor_m = max(layers[drone.id], drone.return_altitude_m) + layer_gap_m(scenario)
-        if layers[drone.id] != drone.altitude_m and not _is_lowered(drone, own):
-            raised.append(f"{drone.id} at {layers[drone.id]:g} m (not {drone.altitude_m:g})")
+        asked_m = round(asked_height_m(scenario, drone), 3)
+        if layers[drone.id] != asked_m and not _is_lowered(drone, own):
+            raised.append(f"{drone.id} at {layers[drone.id]:g} m (not {asked_m:g})")
     if raised:
         notes.append(f"To keep layers apart and within limits: {', '.join(raised)}.")
     return layers, notes + _stack_downward(site, crowded, limits, layers)
@@ -238,11 +239,10 @@ def _own_limits(scenario: Scenario, drone: Drone, sensors: bool = True) -> Limit
     gsd_cm = getattr(scenario.job, "gsd_cm", None)
     if drone.altitude_m > high_m and not gsd_cm:
         raise InputError(f"{place}.altitude_m: {drone.altitude_m:g} m is above {limit}")
-    low_m = drone.altitude_m
+    low_m = asked_height_m(scenario, drone)
     swath_m = getattr(scenario.job, "swath_m", None)
     if isinstance(scenario.job, SurveyJob):
-        swath_m, height_m = widest_spacing_m(scenario), survey_height_m(scenario, drone)
-        low_m = height_m if gsd_cm else max(low_m, height_m)
+        swath_m = widest_spacing_m(scenario)
         if low_m > high_m and gsd_cm:
             raise InputError(
                 f"job.gsd_cm: {gsd_cm:g} cm a pixel puts {drone.id} at {low_m:g} m, which is "

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from planners.flight.performance import flight_model, why_grounded
-from planners.model.imaging import survey_height_m
+from planners.model.imaging import asked_height_m
 from planners.model.jobs import SurveyJob
 from planners.model.scenario import Area, Scenario
 from planners.site.frame import Floats
@@ -27,6 +27,7 @@ class Size:
     pictures: int
     batteries: int
     minutes: float
+    area_m2: float
 
 
 def size_up(scenario: Scenario) -> Size | None:
@@ -37,7 +38,7 @@ def size_up(scenario: Scenario) -> Size | None:
         return None
     bare = {"terrain": None, "no_fly": (), "boundary": None, "targets": (), "obstacles": ()}
     site, drone = Site(scenario.model_copy(update=bare)), drones[0]
-    height_m = max(survey_height_m(scenario, drone), 0 if job.gsd_cm else drone.altitude_m)
+    height_m = asked_height_m(scenario, drone)
     model, pictures, steps, middles = (
         flight_model(scenario, drone, height_m),
         0,
@@ -66,7 +67,8 @@ def size_up(scenario: Scenario) -> Size | None:
     each = math.ceil(rows_wh / (drone.usable_wh - trip_wh) / len(drones))
     flying_s = rows_s / len(drones) + each * trip_s
     ground_s = (each - 1) * drone.turnaround_s(flying_s / each)
-    return Size(pictures, each * len(drones), float(flying_s + ground_s) / 60)
+    area_m2 = sum(site.outline(area).area for area in scenario.areas)
+    return Size(pictures, each * len(drones), float(flying_s + ground_s) / 60, area_m2)
 
 
 def _passes(site: Site, area: Area, pattern: Pattern, height_m: float) -> list[Floats]:

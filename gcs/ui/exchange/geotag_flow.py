@@ -29,7 +29,8 @@ class Geotagger(QObject):
     def choose(self) -> None:
         last = Path(self._preferences.get("last_flight", "") or flights_folder())
         title, kinds = "Geotag: which flight?", "Flights (journal.jsonl)"
-        dialogs.choose_file(self._window, title, kinds, self._choose_card, last / "journal.jsonl")
+        start = last / "journal.jsonl"
+        dialogs.choose_file(self._window, title, kinds, lambda p: self.choose_card(p.parent), start)
 
     def match(self, flight: Path, card: Path) -> None:
         from gcs.geotag.tagging import taggings
@@ -41,28 +42,35 @@ class Geotagger(QObject):
             partial(self._offer, flight, options),
         )
 
-    def _choose_card(self, journal: Path) -> None:
-        then = partial(self.match, journal.parent)
-        dialogs.choose_folder(self._window, "Geotag: where are its pictures?", Path.home(), then)
+    def choose_card(self, flight: Path | None) -> None:
+        if flight:
+            title = "Geotag: where are its pictures?"
+            dialogs.choose_folder(self._window, title, Path.home(), partial(self.match, flight))
 
-    def _offer(self, flight: Path, options: list[Tagging]) -> None:
+    def _offer(self, place: Path, options: list[Tagging]) -> None:
+        if len(options) == 1:
+            self._confirm(options[0], place)
+            return
+        lines = [f"{number}. {option}." for number, option in enumerate(options, start=1)]
+        text = "\n\n".join(["The card fits in more than one way. Which is right?", *lines])
+        choices = {f"Match {n}": partial(self._confirm, o, place) for n, o in enumerate(options, 1)}
+        dialogs.Question(self._window, text, choices)
+
+    def _confirm(self, tagging: Tagging, place: Path) -> None:
         from gcs.geotag.writing import free_folder
 
-        folder = free_folder(flight)
+        def elsewhere() -> None:
+            title = "Geotag: where should the copies go?"
+            dialogs.choose_folder(self._window, title, Path.home(), partial(self._confirm, tagging))
+
+        folder = free_folder(place)
         where = f"A table, geo.txt and copies go into {folder}. No original is changed."
-        if len(options) == 1:
-            text = f"{options[0]}.\n\n{where}"
-            choices = {"Write": partial(self._write, options[0], folder)}
-            choices["Without copies"] = partial(self._write, options[0], folder, copies=False)
-        else:
-            lines = [f"{number}. {option}." for number, option in enumerate(options, start=1)]
-            text = "\n\n".join(
-                ["The card fits in more than one way. Which is right?", *lines, where]
-            )
-            choices = {
-                f"Match {n}": partial(self._write, o, folder) for n, o in enumerate(options, 1)
-            }
-        dialogs.Question(self._window, text, choices)
+        choices: dict[str, Callable[[], object]] = {
+            "Write": partial(self._write, tagging, folder),
+            "Without copies": partial(self._write, tagging, folder, copies=False),
+            "Elsewhere…": elsewhere,
+        }
+        dialogs.Question(self._window, f"{tagging}.\n\n{where}", choices)
 
     def _write(self, tagging: Tagging, folder: Path, copies: bool = True) -> None:
         from gcs.geotag.writing import write_tagged

@@ -42,6 +42,7 @@ class FlyPanel(QWidget):
     replan_asked = Signal()
     unconfirmed_asked = Signal()
     replay_asked = Signal()
+    geotag_asked = Signal()
 
     def __init__(self, fleet: FleetView) -> None:
         super().__init__()
@@ -68,6 +69,7 @@ class FlyPanel(QWidget):
         top.setStretch(0, 1)
         self.for_a_replan = column()
         self.pictures = label(role="muted")
+        self.geotag = button("Geotag the pictures…", self.geotag_asked.emit, "link")
         self.fly_unconfirmed = button(
             "Replan with what is not confirmed", self.unconfirmed_asked.emit, "link"
         )
@@ -78,6 +80,7 @@ class FlyPanel(QWidget):
             self.idle,
             fleet.list,
             self.pictures,
+            self.geotag,
             self.for_a_replan,
             self.fly_unconfirmed,
             self.auto_recall,
@@ -103,7 +106,7 @@ class FlyPanel(QWidget):
         self.launch.reset()
         self.offer.show_status(None)
         self.countdown.show_drones(())
-        for widget in self.auto_recall, self.pictures, self.fly_unconfirmed:
+        for widget in self.auto_recall, self.pictures, self.geotag, self.fly_unconfirmed:
             widget.hide()
         self.headline.setText(headline)
         self._done.setValue(0)
@@ -128,4 +131,5 @@ class FlyPanel(QWidget):
         doubted = bool(status.unconfirmed_targets or status.unconfirmed_rows)
         taken = f"{counted(len(status.pictures), 'picture')} reported." * bool(status.pictures)
         say(self.pictures, taken + " What is amber on the map is not confirmed." * doubted)
+        self.geotag.setVisible(bool(taken) and status.finished)
         self.fly_unconfirmed.setVisible(doubted and self.replan.isEnabled() and not offered)

@@ -19,6 +19,7 @@ from gcs.ui.widgets.tables import Table
 from gcs.units.sentences import for_the_pilot
 from gcs.wording import clock, height_frame, pack_cell, plan_headline, with_pack_column, work_of
 from planners import Plan, Progress
+from planners.flight.pictures import picture_count
 from planners.model.plan import away_warning
 from planners.model.schema import first_few
 
@@ -172,10 +173,11 @@ class PlanPanel(QWidget):
         self.table.fit_columns(96)
         self.table.setColumnWidth(len(columns) - 1, 40)  # it takes what is left
         self.unserved.fit_columns(96)
-        key = "Round 1 is drawn solid, 2 dashed, 3 dotted."
+        dashed = plan.scenario.job.kind != "survey"
+        key = "Round 1 is drawn solid, 2 dashed, 3 dotted." * dashed
         if plan.scenario.ideal:  # otherwise a note says it
             key += f" Heights are {height_frame(plan)}."
-        self.notes.setPlainText(for_the_pilot("\n\n".join([*notes_of(plan), key])))
+        self.notes.setPlainText(for_the_pilot("\n\n".join([*notes_of(plan), key.strip()])))
         counts = {
             "Sorties": plan.sorties,
             "Left out": left_out,
@@ -233,9 +235,15 @@ def _figures(plan: Plan) -> list[tuple[str, str]]:
     return [
         unseen[0]
         if unseen
-        else (str(len(plan.stations)), "station" + "s" * (len(plan.stations) != 1))
+        else _of_a_survey(plan)
         if kind == "survey"
         else (f"{served}/{count}", noun),
         (clock(end_s), "to last landing"),
         (f"{least:.0%}", "least battery"),
     ]
+
+
+def _of_a_survey(plan: Plan) -> tuple[str, str]:
+    if count := len(plan.stations):
+        return str(count), "station" + "s" * (count != 1)
+    return f"{picture_count(plan.scenario, plan.sorties):,}", "pictures"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
@@ -76,6 +77,17 @@ class Form(QWidget):
             editor.blockSignals(True)
         self.hide()
         self.deleteLater()
+
+    def focusNextPrevChild(self, next: bool) -> bool:
+        """A value is entered before Tab moves on, since it may bring up the next field."""
+        if isinstance(line := self.focusWidget(), QLineEdit):
+            line.editingFinished.emit()
+        return super().focusNextPrevChild(next)
+
+    def follow_on(self, before: Form) -> None:
+        """Tab goes by the order of making, unless it is told."""
+        for one, other in pairwise([*before.editors.values(), *self.editors.values()]):
+            self.setTabOrder(one, other)
 
     def hideEvent(self, event: QHideEvent) -> None:
         """Plan or Done both commits a field and hides it; its refusal must still be seen."""

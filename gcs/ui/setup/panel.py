@@ -41,6 +41,7 @@ from gcs.units import preference
 from gcs.units.sentences import in_units
 from gcs.wording import counted, listed
 from planners import Scenario, presets
+from planners.model.imaging import asked_height_m
 
 MOST_DRONE_ROWS = 4
 _NOUNS = {
@@ -161,6 +162,7 @@ class SetupPanel(QWidget):
                 self.job.retire()
             self._job_kind, self.job = kind, Form(self._document, "job", fields.JOB[kind])
             self._job_place.addWidget(self.job)
+            self.job.follow_on(self.name)
             self.outcome.follow(self.job, fields.JOB[kind])
         self.kind.setCurrentText(JOBS[kind].title)
         self._promise.setText(JOBS[kind].promise)
@@ -188,7 +190,8 @@ class SetupPanel(QWidget):
     def _list_drones(self, scenario: Scenario) -> None:
         def cell(row: int, column: int) -> str:
             drone = scenario.drones[row]
-            facts = f"{endurance_min(drone):g} min, {drone.speed_mps:g} m/s, {drone.altitude_m:g} m"
+            height_m = asked_height_m(scenario, drone)
+            facts = f"{endurance_min(drone):g} min, {drone.speed_mps:g} m/s, {height_m:g} m"
             return (in_units(facts) if drone.available else "stays home") if column else drone.id
 
         self.drones.rows.fill(["", ""], len(scenario.drones), cell, int)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from gcs.units.quantities import area_text
 from gcs.wording import counted
 from planners import InputError, Scenario
 from planners.model.imaging import camera_of, camera_speed, sight_spread, sweep_m, tile_m
@@ -39,6 +40,9 @@ def _survey(scenario: Scenario, job: SurveyJob) -> Iterator[str]:
     drones = [drone for drone in scenario.drones if drone.available]
     if job.camera:
         height_m = job.height_for_m(job.camera)
+        if drones and not job.gsd_cm and (own_m := min(d.altitude_m for d in drones)) > height_m:
+            yield f"For {height_m:g} m, lower the drone's own height too."
+            height_m = own_m
         resolution_cm = job.camera.resolution_cm(height_m)
         yield f"Ground resolution {resolution_cm:.2f} cm per pixel from {height_m:g} m."
         if height_m > scenario.ceiling_m:
@@ -55,4 +59,5 @@ def _survey(scenario: Scenario, job: SurveyJob) -> Iterator[str]:
     if size:
         batteries = f"{size.batteries} batteries" if size.batteries != 1 else "1 battery"
         minutes = counted(math.ceil(size.minutes), "minute")
-        yield f"About {size.pictures:,} pictures, {batteries} and {minutes}."
+        ground = f" for {area_text(size.area_m2)}" * bool(size.area_m2)
+        yield f"About {size.pictures:,} pictures, {batteries} and {minutes}{ground}."

@@ -202,6 +202,10 @@ class MainWindow(QMainWindow):
         ):
             signal.connect(self._refresh)
         document.said.connect(self._say)
+        document.unsaid.connect(self.notice.withdraw)
+        self.display.panel.geotag_asked.connect(
+            lambda: self.geotagger.choose_card(self.display.folder)
+        )
         document.selection_changed.connect(self._on_selection)
         header.step_chosen.connect(self.show_step)
         header.home_asked.connect(self.show_welcome)

@@ -1,6 +1,7 @@
 import re
 
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from gcs.cameras import own_cameras
@@ -63,5 +64,31 @@ def test_the_window_asks_which_match_is_right_and_writes_that(operator, tmp_path
     operator.choose(tmp_path / "card")
     operator.until(lambda: operator.window.findChildren(Question))
     operator.answer("Match 2")
+    operator.answer("Elsewhere…")
+    operator.choose(tmp_path)
+    operator.answer("Write")
     operator.until(lambda: "Tagged" in operator.window.welcome.problem.text())
-    assert (flight / "geotagged-1/images/00.jpg").is_file()
+    assert (tmp_path / "geotagged-1/images/00.jpg").is_file()
+
+
+def test_tab_goes_down_the_page_and_into_a_field_that_has_just_come_up(operator):
+    operator.window.files.show_document(survey(FIELD, job=JOB), None)
+    setup = operator.window.setup
+    setup.site.parentWidget().show()
+
+    def after(editor, text):
+        editor.setFocus()
+        QTest.keyClicks(editor, text)
+        QTest.keyClick(editor, Qt.Key.Key_Tab)
+        return operator.window.focusWidget()
+
+    assert after(setup.name.editors["Name"], "Farm") is setup.job.editors["Space rows by"]
+    assert after(setup.site.editors["Wind"], "7") is setup.site.editors["Wind from"]
+
+
+def test_the_summary_gives_the_height_that_will_be_flown(operator):
+    scenario = survey(FIELD, job=JOB, drones=[drone(battery_wh=150, altitude_m=80)])
+    operator.window.files.show_document(scenario, None)
+    text = operator.window.setup.summary.text()
+    assert "3.00 cm per pixel from 80 m" in text
+    assert text.endswith("for 7.8 ha.")
