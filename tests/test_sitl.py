@@ -367,3 +367,10 @@ def test_the_simulator_stores_and_refuses_as_arducopter_does(tmp_path):
         expected = behaviour(real.urls[1])
         assert behaviour(ours.urls[1]) == expected
     assert expected[1] == mav.MAV_MISSION_NO_SPACE
+
+
+def test_a_copter_that_stays_armed_on_the_ground_in_a_wind_sounds_an_alarm(tmp_path):
+    plan = planned([(0, 40)], wind={"speed_mps": 6, "from_deg": 270})
+    with real_field(tmp_path, plan, "SIM_WIND_SPD 6\nSIM_WIND_DIR 270\nSIM_WIND_T 1") as day:
+        day.until(lambda: day.said("its motors still run"))
+        assert day.drone().fix.altitude_m < 0.5

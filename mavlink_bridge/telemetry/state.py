@@ -114,6 +114,7 @@ class Telemetry:
         self.fix: Fix | None = None
         self.attitude: Attitude | None = None
         self.in_air: bool | None = None
+        self.landing = False
         self.battery_share: float | None = None
         self.battery_volts: float | None = None
         self.gps_fix_type = 0
@@ -191,6 +192,7 @@ class Telemetry:
             self.version = number >> 24, number >> 16 & 255, number >> 8 & 255
         elif name == "EXTENDED_SYS_STATE" and message.landed_state:
             self.in_air = message.landed_state != mav.MAV_LANDED_STATE_ON_GROUND
+            self.landing = message.landed_state == mav.MAV_LANDED_STATE_LANDING
         elif name == "ATTITUDE":
             angles = math.degrees(message.roll), math.degrees(message.pitch)
             self.attitude = Attitude(*angles) if all(map(math.isfinite, angles)) else None

@@ -9,6 +9,7 @@ from gcs.flight.alarms.board import AlarmBoard
 from gcs.flight.alarms.energy import energy_alarms
 from gcs.flight.alarms.health import health_alarms, link_alarms
 from gcs.flight.alarms.link import LinkAlarm
+from gcs.flight.alarms.touchdown import Touchdown
 from gcs.flight.context import Context, DroneState
 from gcs.flight.history import Launch
 from gcs.flight.progress.energy import EnergyForecast
@@ -30,6 +31,7 @@ class Monitor:
         self._board = AlarmBoard(context, state)
         self.link = LinkAlarm(context, state, follower, self._board)
         self.energy = EnergyForecast(context, state, launch, follower)
+        self._touchdown = Touchdown()
         self.camera: Feedback | None = None
         self._looked_s = self._looked_boot_s = self._heard_again_s = -math.inf
 
@@ -64,6 +66,7 @@ class Monitor:
         alarms = [
             *energy_alarms(outlook, state.drone.reserve, state.phase is Phase.HOLDING),
             *(health_alarms(vehicle, self.energy.gauge.pack) if judged else ()),
+            *self._touchdown.alarms(fix, vehicle.telemetry.landing),
             *link_alarms(context.fleet.links(state.sysid)),
             *(route_alarms(context, state, self._follower) if placed else ()),
             *(self.camera.alarms() if self.camera else ()),
