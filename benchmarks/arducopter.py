@@ -35,7 +35,7 @@ def plan_of(job: str, wind_mps: float) -> Plan:
 def errors(plan: Plan, folder: Path) -> list[tuple[float, float]]:
     """Of each sortie, by what share its planned time and energy exceed those flown."""
     wind = plan.scenario.wind
-    weather = f"SIM_WIND_SPD {wind.speed_mps}\nSIM_WIND_DIR {wind.from_deg}\nSIM_WIND_T 1"
+    weather = f"SIM_WIND_SPD {wind.speed_mps}\nSIM_WIND_DIR {wind.from_deg}\nSIM_WIND_T_ALT 10"
     with real_field(folder, plan, f"{weather}\nBATT_CAPACITY 60000", speedup=SPEEDUP) as day:
         day.director.run()
     flights = recorded_flights(day.journal.tlog)

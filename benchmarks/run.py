@@ -15,6 +15,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import arducopter
 import day
 import planning
 import sites
@@ -46,6 +47,8 @@ def main() -> None:
         "sites": partial(sites.figures, arguments.quick),
         "following": partial(following, 30 * scale),
     }
+    if os.environ.get("SORTIE_ARDUCOPTER"):
+        tables["arducopter"] = arducopter.figures
     known = [*tables, "curve", *JOB_PAGES, *SCRIPTS]
     if unknown := set(arguments.parts) - set(known):
         parser.error(f"there is no part {min(unknown)}; the parts are {', '.join(known)}")

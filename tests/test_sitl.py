@@ -14,6 +14,7 @@ import shapely
 
 import gcs
 import mavlink_bridge as bridge
+from gcs.analysis.calibration import calibrate_from_log
 from gcs.flight import Order, Phase
 from gcs.station import bench
 from mavlink_bridge import Fleet, Refused
@@ -23,6 +24,8 @@ from mavlink_bridge.links.codec import Codec
 from mavlink_bridge.links.transports import open_transport, wait_readable
 from mavlink_bridge.recorded import recorded_flights
 from mavlink_bridge.sim import CopterSpec, Simulator
+from planners import Drone
+from planners.model.drone import presets
 from tests.gcs.field import WALL, Field, two_drone_plan
 from tests.gcs.flight.test_director import ARM, SET_MODE, track
 from tests.helpers import drone, planned
@@ -374,3 +377,15 @@ def test_a_copter_that_stays_armed_on_the_ground_in_a_wind_sounds_an_alarm(tmp_p
     with real_field(tmp_path, plan, "SIM_WIND_SPD 6\nSIM_WIND_DIR 270\nSIM_WIND_T 1") as day:
         day.until(lambda: day.said("its motors still run"))
         assert day.drone().fix.altitude_m < 0.5
+
+
+def test_energy_in_a_wind_is_as_planned_and_the_log_gives_the_power_at_full_lean(tmp_path):
+    quad = drone(altitude_m=40, **presets()["arducopter-sitl"]["drone"])
+    wind = {"speed_mps": 6, "from_deg": 270}
+    plan = planned([(250, 0), (100, 120)], drones=[quad], wind=wind)
+    with real_field(tmp_path, plan, "SIM_WIND_SPD 6\nSIM_WIND_DIR 270\nSIM_WIND_T_ALT 10") as day:
+        assert day.director.run().completed, day.events
+    (flight,) = recorded_flights(day.journal.tlog)[1]
+    assert plan.sorties[0].energy_wh == pytest.approx(flight.energy_wh, rel=0.02)
+    learnt = calibrate_from_log(day.journal.tlog, Drone.from_dict(drone()), wind=plan.scenario.wind)
+    assert learnt.values["top_speed_power_ratio"] == pytest.approx(1.09, abs=0.025)

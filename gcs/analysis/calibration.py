@@ -18,6 +18,7 @@ from planners.model.scenario import Wind
 
 DEFAULT_PRESET = "arducopter-sitl"
 LEAST_SAMPLES = 3
+LEAST_LEANING = 20  # samples; a drone that speeds up passes through a few like them
 LEAST_BATTERY_DROP = 0.3  # of a pack; its voltage tells the charge to about a tenth
 PRIOR_WEIGHT_S = 0.5  # what straying from a starting value by a factor of e must gain
 
@@ -190,10 +191,16 @@ def _powers(drone: Drone, sorties: list[LoggedSortie], notes: list[str]) -> dict
         "cruise_w": cruise_w,
         "climb_w": median_w(climbing, hover_w * CLIMB_OVER_HOVER),
     }
+    lean = {}
+    if (
+        len(leaning := [s.power_w for s, r in level if r.leans_fully(s.fix, drone)])
+        >= LEAST_LEANING
+    ):
+        lean["top_speed_power_ratio"] = float(np.clip(np.median(leaning) / hover_w, 1, 5))
     used_wh = sum(sortie.energy_wh for sortie in sorties)
     for _ in range(3):  # one round is exact unless hover_w_per_m adds a part that is not scaled
         predicted_wh = sum(
-            sortie.predict(drone.replace(**powers_w)).energy_wh for sortie in sorties
+            sortie.predict(drone.replace(**powers_w, **lean)).energy_wh for sortie in sorties
         )
         powers_w = {key: power_w * used_wh / predicted_wh for key, power_w in powers_w.items()}
     flown_mps = float(np.mean([sortie.peak_mps for sortie in sorties]))
@@ -202,7 +209,7 @@ def _powers(drone: Drone, sorties: list[LoggedSortie], notes: list[str]) -> dict
             f"cruise_w was measured at {flown_mps:.1f} m/s, "
             f"but the drone is set to {drone.speed_mps:g}."
         )
-    return powers_w | _battery(drone, sorties, notes)
+    return powers_w | lean | _battery(drone, sorties, notes)
 
 
 def _battery(drone: Drone, sorties: list[LoggedSortie], notes: list[str]) -> dict[str, float]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import bisect
+import cmath
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from mavlink_bridge import MissionItem
+from mavlink_bridge import Fix, MissionItem
 from mavlink_bridge.dialect import mav, spoken
 from mavlink_bridge.items import plain_frame
 from mavlink_bridge.recorded import RecordedFlight
@@ -55,6 +57,15 @@ class LoggedSortie:
             timeline,
             duration_s=timeline.duration_s + float(true.time_s - ours.time_s),
             energy_wh=timeline.energy_wh + float(true.energy_wh - ours.energy_wh),
+        )
+
+    def leans_fully(self, fix: Fix, drone: Drone) -> bool:
+        """Whether it is at its top airspeed, and so short of the speed that was asked for."""
+        air = cmath.rect(fix.speed_mps, math.radians(fix.course_deg))
+        if self.wind:
+            air += cmath.rect(self.wind.speed_mps, math.radians(self.wind.from_deg))
+        return (
+            fix.speed_mps < 0.9 * self.asked_mps and abs(abs(air) / drone.top_speed_mps - 1) < 0.05
         )
 
     def leg_errors_s(self, drone: Drone) -> Floats:

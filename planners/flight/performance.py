@@ -26,6 +26,7 @@ PAD_HOLD_S = 1.0  # missions stop over the pad, so that the descent is vertical
 LEAST_HEADWAY_MPS = 2.0
 TOP_SPEED_TILT = math.tan(math.radians(30))  # drag over weight at ArduCopter's ANGLE_MAX
 CLIMB_OVER_HOVER = 1.2
+GROUND_OVER_HOVER = 0.3  # armed, as it spools up and down
 CHANGE_ROOM_S = 4.0  # ArduCopter ignores a new speed with less steady flight left in the leg
 
 
@@ -217,7 +218,7 @@ class FieldModel(FlightModel):
         drone = self.drone
         peak_mps = min(drone.climb_mps, math.sqrt(self.altitude_m * drone.vertical_accel_mps2))
         climb_s = self.altitude_m / peak_mps + peak_mps / drone.vertical_accel_mps2
-        time_s, energy_wh = self._hovering(drone.spool_up_s + climb_s)
+        time_s, energy_wh = self._with_ground(climb_s, drone.spool_up_s)
         return Cost(time_s, energy_wh + self.altitude_m * self.lift_wh_per_m)
 
     def landing(self) -> Cost:
@@ -228,7 +229,11 @@ class FieldModel(FlightModel):
         ramp_s = (
             fast_mps if self.altitude_m > slow_m else drone.land_mps
         ) / drone.vertical_accel_mps2
-        return self._hovering(PAD_HOLD_S + descent_s + ramp_s + drone.shutdown_s)
+        return self._with_ground(PAD_HOLD_S + descent_s + ramp_s, drone.shutdown_s)
+
+    def _with_ground(self, aloft_s: float, ground_s: float) -> Cost:
+        energy_wh = self._hovering(aloft_s + GROUND_OVER_HOVER * ground_s).energy_wh
+        return Cost(np.asarray(aloft_s + ground_s), energy_wh)
 
     def _profile(self, deltas: Floats, speeds_mps: Floats | None = None) -> _Profile:
         drone, jerk = self.drone, self.drone.jerk_mps3
@@ -276,7 +281,10 @@ class FieldModel(FlightModel):
     def _lean_factor(self, airspeed_mps: ArrayLike) -> Floats:
         """Power over that in a still hover: it grows with thrust to the power 1.5."""
         tilt = TOP_SPEED_TILT * (np.asarray(airspeed_mps) / self.drone.top_speed_mps) ** 2
-        return np.asarray((1 + tilt**2) ** 0.75)
+        more = (1 + tilt**2) ** 0.75 - 1
+        if ratio := self.drone.top_speed_power_ratio:
+            more = more * (ratio - 1) / ((1 + TOP_SPEED_TILT**2) ** 0.75 - 1)
+        return np.asarray(1 + more)
 
 
 def flight_model(scenario: Scenario, drone: Drone, altitude_m: float) -> FlightModel:

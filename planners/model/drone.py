@@ -96,6 +96,8 @@ class Drone(Model):
 
     top_speed_mps: Rate = 10.0
     """The airspeed that it reaches at full lean. Raise it for a faster drone."""
+    top_speed_power_ratio: Annotated[Positive, Field(ge=1, le=5)] | None = None
+    """Its power at that airspeed over `hover_w`, which sets what wind costs; by default 1.24."""
     max_wind_mps: NonNegative | None = None
     """In more wind than this it stays home."""
     accel_mps2: Rate = 2.5

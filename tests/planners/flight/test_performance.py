@@ -72,3 +72,11 @@ def test_climbing_is_slower_and_dearer_than_flying_level():
     cost = FieldModel(QUAD.replace(climb_w=500), 20).moves(np.array([[100.0, 0, 0], [100, 0, 100]]))
     assert cost.time_s[1] > 100 / QUAD.climb_mps
     assert cost.energy_wh[1] > 100 / QUAD.climb_mps * 500 / 3600
+
+
+@pytest.mark.parametrize(("ratio", "expected"), [(None, 1.24), (1.09, 1.09), (1.6, 1.6)])
+def test_a_measured_power_at_top_speed_sets_what_wind_costs(ratio, expected):
+    quad = QUAD.replace(top_speed_power_ratio=ratio)
+    gale = FieldModel(quad, 20, Wind(speed_mps=quad.top_speed_mps, from_deg=0))
+    assert gale.hover_w / quad.hover_w == pytest.approx(expected, abs=0.005)
+    assert FieldModel(quad, 20).hover_w == quad.hover_w
