@@ -29,7 +29,8 @@ def test_best_is_flyable_and_never_worse_than_gap_on_any_day(day):
 )
 def test_best_finds_the_optimum_of_small_days(seed, physics):
     day = brute.small_inspect(seed, physics)
-    assert planners.plan(day, **QUICK).metrics["weighted_coverage"] == brute.best_inspect(day)
+    plan = planners.plan(day, iterations=10_000)
+    assert plan.metrics["weighted_coverage"] == brute.best_inspect(day)
 
 
 def test_ties_go_to_earlier_visits_so_every_drone_helps():
