@@ -28,6 +28,7 @@ class Marker:
     aloft: bool = True
     stale: str = ""  # how old the position is, if it is not fresh
     footprint_m: float = 0.0
+    above_ground_m: float | None = None
 
 
 @dataclass(frozen=True)

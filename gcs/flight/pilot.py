@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from gcs.flight.airborne.sortie import CALLED_OFF, Airborne
@@ -16,7 +17,7 @@ from gcs.flight.status import WAYS_DOWN, DroneStatus, Level, Order, Phase
 from gcs.missions.items import MISSION_VERSION
 from mavlink_bridge import Vehicle
 from mavlink_bridge.telemetry import LINK_LOST_S, StatusText
-from planners import Sortie
+from planners import InputError, Sortie
 from planners.scheduling.rerouting import Aloft
 from planners.scheduling.schedule import LAUNCH_GAP_S
 
@@ -156,7 +157,18 @@ class Pilot:
             looking=bool(self._airborne and self._airborne.looking.is_ahead),
             look_left_s=self._airborne.looking.left_s if self._airborne else None,
             part_offered=bool(self._airborne and self._airborne.control.offers_part),
+            above_ground_m=self._above_ground_m(vehicle) if vehicle and self.aloft else None,
         )
+
+    def _above_ground_m(self, vehicle: Vehicle) -> float | None:
+        site, fix, home = self._context.site, vehicle.telemetry.fix, vehicle.telemetry.home
+        if not (site.terrain and fix and home):
+            return None
+        try:
+            home_m, under_m = site.known_ground_m(site.frame.xys([home, fix]))
+        except InputError:  # the file has gone, and a read-out must not end the flight
+            return None
+        return None if math.isnan(home_m - under_m) else float(fix.altitude_m + home_m - under_m)
 
     def _pack(self, vehicle: Vehicle) -> Pack | None:
         return Pack.of(self.state.drone, self.state.settings, vehicle.telemetry.battery_volts)

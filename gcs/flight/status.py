@@ -145,6 +145,7 @@ class DroneStatus:
     new_way: tuple[Position, ...] = ()  # from where it last left the plan's route, to its pad
     looking: bool = False  # or on its way to a look
     look_left_s: float | None = None  # once it is there
+    above_ground_m: float | None = None  # in the air, where the plan has terrain
 
 
 @dataclass(frozen=True)

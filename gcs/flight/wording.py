@@ -46,6 +46,13 @@ def motion_words(drone: DroneStatus) -> list[str]:
     return [length_text(fix.altitude_m), speed_text(fix.speed_mps), heading]
 
 
+def height_words(above_home_m: float, above_ground_m: float | None) -> str:
+    """On a slope it is the height above the ground that the plan and the ceiling speak of."""
+    if above_ground_m is None:
+        return length_text(above_home_m)
+    return f"{length_text(above_ground_m)} AGL"
+
+
 def last_place_words(drone: DroneStatus) -> str:
     """For whoever goes to look for it: in degrees too, and with the time's offset."""
     if (fix := drone.fix) is None:

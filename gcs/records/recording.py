@@ -14,11 +14,12 @@ import numpy as np
 from gcs.flight import DroneStatus, Event, Level, Mark, Phase, Status
 from gcs.flight.history.journal import JOURNAL_NAME, read_records
 from gcs.flight.history.shots import Shot
+from gcs.flight.history.work import task_size, task_sizes
 from mavlink_bridge import Fix, Mode
 from mavlink_bridge.autopilots import Autopilot, autopilot_for, is_autopilot
 from mavlink_bridge.links.tlog import read_tlog
 from mavlink_bridge.telemetry import LINK_LOST_S, Telemetry
-from planners import InputError, Plan, Position, load_plan
+from planners import InputError, Plan, Position, Sortie, load_plan
 from planners.checker.metrics import served_rounds
 
 SAMPLE_S = 0.05
@@ -53,7 +54,7 @@ class Recording:
         except (LookupError, TypeError, ValueError):
             raise InputError(f"{folder / JOURNAL_NAME}: its records do not fit together") from None
         self._read_telemetry(began_s)
-        self._tasks = sum(sortie.tasks for sortie in self._plans[0][1].sorties)
+        self._work = sum(sum(task_sizes(s).values()) for s in self._plans[0][1].sorties)
         ends_s = [rows["time_s"][-1] for rows in self.samples.values()]
         self.end_s = float(max([*ends_s, *(at_s for at_s, _ in self.events)]))
 
@@ -86,7 +87,7 @@ class Recording:
             unconfirmed_rows=tuple(done.get("unconfirmed", [])),
             # Each from when it was made, but as it stands now, since it can still be changed.
             marks=tuple(self.marks[name] for name in dict.fromkeys(done.get("mark", []))),
-            done_share=min(len(done.get("done", [])) / max(self._tasks, 1), 1),
+            done_share=min(sum(done.get("done", [])) / max(self._work, 1), 1),
             clock_s=max(clocks_s) if clocks_s and plan.scenario.job.kind == "watch" else None,
         )
 
@@ -123,7 +124,7 @@ class Recording:
         records = list(read_records(self.folder))
         self.simulated: bool = records[0]["simulated"]
         self.began = datetime.fromisoformat(records[0]["time"])
-        pads: dict[str, Position] = {}
+        flying: dict[str, Sortie] = {}
         for record in records:
             at_s = (datetime.fromisoformat(record["time"]) - self.began).total_seconds()
             match record["event"]:
@@ -142,13 +143,16 @@ class Recording:
                     self.marks[record["mark"]["id"]] = Mark.from_record(record)
                     self._records["mark"].append((at_s, record["mark"]["id"]))
                 case "picture":
-                    shot = Shot.from_record(record, pads[record["drone"]])
+                    shot = Shot.from_record(record, flying[record["drone"]].path[0])
                     self._records["picture"].append((at_s, shot.pose))
-                case "served" | "scanned" | "launching" | "done" as kind:
+                case "done":
+                    size = task_size(flying[record["drone"]], record["point"])
+                    self._records["done"].append((at_s, size))
+                case "served" | "scanned" | "launching" as kind:
                     self._records[kind].append((at_s, record))
             if record["event"] == "launching":
                 own = self._plans[-1][1].sorties_of(record["drone"])
-                pads |= {s.drone: s.path[0] for s in own if s.round == record["round"]}
+                flying |= {s.drone: s for s in own if s.round == record["round"]}
         return self.began.timestamp()
 
     def _read_telemetry(self, began_s: float) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from statistics import fmean
 from typing import Any, Literal
 
 from gcs.flight.history.clock import PlanClock
@@ -11,6 +12,7 @@ from gcs.flight.history.marks import Mark
 from gcs.flight.history.shots import Shot
 from gcs.flight.history.trail import Post, Step
 from gcs.flight.history.whereabouts import REPORT_STANDS_S, Course, Place
+from gcs.flight.history.work import task_size, task_sizes
 from mavlink_bridge.telemetry.state import Home
 from planners import Plan, Position, Sortie
 from planners.checker.metrics import served_rounds
@@ -69,6 +71,14 @@ class Launch:
         return self.sortie.tasks - len(self.done) + self.dropped
 
     @property
+    def work_left(self) -> float:
+        sizes = task_sizes(self.sortie)
+        left = sum(size for point, size in sizes.items() if point not in self.done)
+        if self.dropped:
+            left += self.dropped * fmean(task_sizes(self.planned).values() or [1])
+        return left
+
+    @property
     def is_followed(self) -> bool:
         """Whether the vehicle's item counter counts the items of `sortie`."""
         return self.stored == "sortie" or (self.stored != "unknown" and self.way is not None)
@@ -107,8 +117,8 @@ class History:
     confirmed: dict[tuple[str, str], bool] = field(default_factory=dict)
     unconfirmed_rows: list[tuple[Position, Position]] = field(default_factory=list)  # of `imaged`
     clock: PlanClock | None = None
-    tasks_done: int = 0
-    missed: int = 0  # by sorties of this plan that are over
+    work_done: float = 0  # as `task_size` counts it
+    missed: float = 0  # by sorties of this plan that are over
     launches: dict[str, Launch] = field(default_factory=dict)
     taken: set[tuple[str, int]] = field(default_factory=set)  # sorties of this plan that were begun
     landed: dict[str, Sortie] = field(default_factory=dict)  # or about to, off their route
@@ -125,6 +135,7 @@ class History:
     # Where each moving target was reported: the plan's clock, latitude and longitude.
     places: dict[str, list[Place]] = field(default_factory=dict)
     courses: dict[str, list[Course]] = field(default_factory=dict)
+    _sizes: dict[tuple[str, int], float] = field(default_factory=dict, compare=False)
 
     def queue(self, drone: str) -> list[Sortie]:
         return [s for s in self.plan.sorties_of(drone) if (drone, s.round) not in self.taken]
@@ -132,7 +143,7 @@ class History:
     @property
     def begun(self) -> bool:
         ordered = self.held or self.called_off or self.marks
-        return bool(self.taken or self.tasks_done or self.clock or ordered)
+        return bool(self.taken or self.work_done or self.clock or ordered)
 
     @property
     def unconfirmed_targets(self) -> set[str]:
@@ -156,12 +167,13 @@ class History:
 
     @property
     def done_share(self) -> float:
-        """By stops and rows, of those done so far and those still planned."""
-        left = self.missed + sum(
-            s.tasks for s in self.plan.sorties if (s.drone, s.round) not in self.taken
-        )
-        left += sum(k.undone for k in self.launches.values() if k.in_plan)
-        return self.tasks_done / max(self.tasks_done + left, 1)
+        """By stops and metres of row, of those done so far and those still planned."""
+        self._sizes = self._sizes or {
+            (s.drone, s.round): sum(task_sizes(s).values()) for s in self.plan.sorties
+        }
+        left = self.missed + sum(size for key, size in self._sizes.items() if key not in self.taken)
+        left += sum(k.work_left for k in self.launches.values() if k.in_plan)
+        return self.work_done / max(self.work_done + left, 1)
 
     @property
     def flying(self) -> list[Sortie]:
@@ -177,7 +189,7 @@ class History:
         self.promised &= {target.id for target in plan.scenario.targets} | self.served.keys()
         self.promised |= served_rounds(plan.sorties).keys()
         self.plan, self.taken = plan, {(drone, 1) for drone in flying}
-        self.landed, self.cut_short, self.missed = {}, {}, 0
+        self.landed, self.cut_short, self.missed, self._sizes = {}, {}, 0, {}
         for drone, launch in (self.launches | self.lost).items():
             launch.in_plan, launch.brought_down, launch.owes_replan = drone in flying, False, False
         for drone in self.launches.keys() & flying:
@@ -186,7 +198,7 @@ class History:
 
     def adapt(self, plan: Plan) -> None:
         """Go on with the same rounds from other pads. All that has happened stands."""
-        self.plans[-1:] = [plan]
+        self.plans[-1:], self._sizes = [plan], {}
         self.plan, sorties = plan, {sortie.name: sortie for sortie in plan.sorties}
         self.promised |= served_rounds(plan.sorties).keys()
         self.landed = {name: sorties.get(old.name, old) for name, old in self.landed.items()}
@@ -281,7 +293,7 @@ class History:
                 self.launches[drone].trail += [Step(*step) for step in record["steps"]]
             case "done":
                 self.launches[drone].done.add(record["point"])
-                self.tasks_done += 1
+                self.work_done += task_size(self.launches[drone].sortie, record["point"])
             case "clock":
                 self.clock = PlanClock(**record["clock"])
             case "over":
@@ -294,7 +306,7 @@ class History:
             case "found" if record["aloft"]:
                 launch = self.launches[drone] = self.lost.pop(drone)
                 self._count_pictures(launch, at_hand=True)
-                self.missed -= launch.undone * launch.in_plan
+                self.missed -= launch.work_left * launch.in_plan
                 self.cut_short.pop(drone, None)
                 self.unfit.pop(drone, None)
             case "found":
@@ -324,7 +336,7 @@ class History:
         if problem is None:
             return
         if launch.in_plan:
-            self.missed += launch.undone
+            self.missed += launch.work_left
         if launch.in_plan or launch.brought_down:
             self.cut_short[drone] = problem
         if not at_pad:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import datetime
 
 from gcs.flight import DroneStatus, Level, Phase
-from gcs.flight.wording import gps_words, motion_words, outlook_words
+from gcs.flight.wording import gps_words, height_words, motion_words, outlook_words
 from gcs.ui.map.drawing.motion import STALE_S, staleness
 from gcs.units.places import place_text
 from gcs.units.quantities import distance_text
@@ -55,10 +55,11 @@ def readings(drone: DroneStatus) -> dict[str, str]:
     spares = sum(link.age_s < STALE_S for link in drone.links[1:])
     volts = f" {drone.battery_volts:.1f} V" if drone.battery_volts else ""
     seen = f"Last heard at {datetime.fromtimestamp(drone.fix_unix_s or 0):%H:%M:%S}" * bool(fix)
+    height = [height_words(fix.altitude_m, drone.above_ground_m)] if fix else []
     flying = drone.progress is not None and drone.aloft
     return {
         "state": state_words(drone),
-        "mode": "  ".join([drone.mode, *motion_words(drone)]),
+        "mode": "  ".join([drone.mode, *height, *motion_words(drone)[1:]]),
         "gps": "" if stale else gps_words(drone),
         "link": "" if stale else f"link {quality}" + f" +{spares}" * bool(spares),
         "battery": "Battery not known" if share is None else f"Battery {share:.0%}{volts}",

@@ -96,7 +96,9 @@ class FleetRows(QWidget):
             write(
                 painter,
                 box.adjusted(0, 0, -right_px, 0),
-                length_text(drone.fix.altitude_m),
+                length_text(
+                    drone.fix.altitude_m if drone.above_ground_m is None else drone.above_ground_m
+                ),
                 ink,
                 True,
             )

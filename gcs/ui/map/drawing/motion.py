@@ -14,6 +14,7 @@ from gcs.analysis.preview import Marker, Preview, footprint_m, places_at
 from gcs.flight import DroneStatus, Status
 from gcs.flight.history.shots import Pose
 from gcs.flight.status import LiveTarget
+from gcs.flight.wording import height_words
 from gcs.ui.map.drawing.canvas import DASHED, FAR_PX, Canvas, pen
 from gcs.ui.map.drawing.painting import MOST_LABELS, target_px
 from gcs.ui.map.drawing.scene import Scene, world_of
@@ -94,9 +95,10 @@ def marker_of(drone: DroneStatus, plan: Plan | None = None) -> Marker | None:
     if (fix := drone.fix) is None:
         return None
     stale = staleness(drone.link_age_s, drone.connected)
-    radius_m = footprint_m(plan, drone.id, fix.altitude_m) if plan and drone.aloft else 0.0
+    height_m = fix.altitude_m if drone.above_ground_m is None else drone.above_ground_m
+    radius_m = footprint_m(plan, drone.id, height_m) if plan and drone.aloft else 0.0
     place = fix.lat, fix.lon, fix.altitude_m, fix.heading_deg
-    return Marker(drone.id, *place, drone.aloft, stale, radius_m)
+    return Marker(drone.id, *place, drone.aloft, stale, radius_m, drone.above_ground_m)
 
 
 def colour_of(scene: Scene, drone: str) -> QColor:
@@ -213,7 +215,8 @@ def paint_movers(canvas: Canvas, scene: Scene, moment: Moment, selected: str = "
             text = f"{marker.drone}: {marker.stale}"
             canvas.text(*labels.place(x + 20, y + 14), text, look.danger)
         elif marker.aloft:
-            height = f" {length_text(marker.altitude_m)}" * (len(screen) <= MOST_WIDE_TRAILS)
+            words = height_words(marker.altitude_m, marker.above_ground_m)
+            height = f" {words}" * (len(screen) <= MOST_WIDE_TRAILS)
             canvas.text(*labels.place(x + 13, y + 14), marker.drone + height, look.ink)
         elif scene.shows_pads(canvas.view):
             canvas.text(x, y - 22, marker.drone, look.ink, anchor=0.5)
