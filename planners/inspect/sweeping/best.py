@@ -11,7 +11,7 @@ import shapely
 from planners.checker.probability import swept_legs
 from planners.inspect.sweeping.annealing import improvements
 from planners.inspect.sweeping.encoding import Encoding, worth
-from planners.inspect.sweeping.grid import Grid, grids
+from planners.inspect.sweeping.grid import Grid, favouring_last_known, grids
 from planners.inspect.sweeping.lanes import along_lanes
 from planners.inspect.sweeping.sweep import Sweep
 from planners.inspect.sweeping.waves import Day
@@ -32,12 +32,12 @@ def best(problem: Problem, search: Search, to_plan: ToPlan) -> list[Sweep]:
     blanks, day_s = day.next_wave()
     if not blanks:
         return []
-    whole, wave = _first_wave(problem, search, blanks, wanted)
-    grid, least = whole, 0.0
+    whole, grid, wave = _first_wave(problem, search, blanks, wanted)
+    least = 0.0
 
     def tell(wave: Sequence[Sweep]) -> None:
         if search.on_progress and any(len(sweep.corners) for sweep in wave):
-            seen = float(whole.mass.sum() - grid.without([s.line for s in wave]).mass.sum())
+            seen = float(whole.mass[grid.without([s.line for s in wave]).mass == 0].sum())
             then = copy.copy(day)  # the draft may be asked for later
             spent = min(search.spent, 1)
             search.tell(Progress("Searching", spent, seen, lambda: to_plan(then.fitted(wave))))
@@ -67,8 +67,8 @@ def best(problem: Problem, search: Search, to_plan: ToPlan) -> list[Sweep]:
 
 def _first_wave(
     problem: Problem, search: Search, blanks: Sequence[Sweep], targets: set[int]
-) -> tuple[Grid, Sequence[Sweep]]:
-    """With the grid whose lanes suit it best."""
+) -> tuple[Grid, Grid, Sequence[Sweep]]:
+    """With the grid whose lanes suit it best: as it is, and as it is weighted for the search."""
     scenario, chances = problem.scenario, likelihood_map(problem.scenario)
     in_reach = shapely.union_all(
         [
@@ -81,19 +81,20 @@ def _first_wave(
     )
     flying = [leg for s in problem.committed for leg in swept_legs(problem.site.frame, s)]
     wind_deg = scenario.wind.from_deg if scenario.wind and not scenario.ideal else None
-    options: list[tuple[float, Grid, list[Sweep]]] = []
+    options: list[tuple[float, Grid, Grid, list[Sweep]]] = []
     first: Encoding | None = None
-    for grid in grids(chances, in_reach, wind_deg):
+    for plain in grids(chances, in_reach, wind_deg):
         search.report("Laying out lines", min(search.spent, 1))
-        wave = along_lanes(problem, grid := grid.without(flying), blanks, targets)
+        grid = favouring_last_known(whole := plain.without(flying), chances)
+        wave = along_lanes(problem, grid, blanks, targets)
         encoding = Encoding(problem, grid, wave, like=first)
         first = first or encoding
-        options.append((worth(encoding.world(wave)), grid, wave))
+        options.append((worth(encoding.world(wave)), whole, grid, wave))
         if search.spent > CHOOSING_SHARE:
             break
     if not options:
         empty = Grid(0, chances.swath_m, 1, chances.swath_m, np.zeros((1, 1)))
-        return empty, along_lanes(problem, empty, blanks, targets)
+        return empty, empty, along_lanes(problem, empty, blanks, targets)
     return max(options, key=lambda option: option[0])[1:]
 
 

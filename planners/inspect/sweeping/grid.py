@@ -20,6 +20,7 @@ PITCHES = 5, 3, 1  # cells to a swath: the finest that keeps the grid to size
 MOST_CELLS, MOST_TILES = 500_000, 1_000_000
 FEW_TILES = 16  # so few that their edges matter more than speed
 MISSED = 8
+LAST_KNOWN_TILES = 15  # a pass over that place is worth as much as so many of the best tiles
 SAME_DEG = 8.0
 INSIDE = 1 - 1e-4  # a cell on the very edge of a swath is not counted on
 
@@ -93,6 +94,21 @@ def grids(chances: LikelihoodMap, in_reach: Geometry, wind_deg: float | None) ->
         if all(abs((angle_deg - other + 90) % 180 - 90) > SAME_DEG for other in taken):
             taken.append(angle_deg)
             yield _turned(chances, ground, cmath.rect(1, math.radians(angle_deg)))
+
+
+def favouring_last_known(grid: Grid, chances: LikelihoodMap) -> Grid:
+    """The rings make that place no likelier than its surroundings, but no team leaves it out."""
+    if not (place := chances.density.settings.last_known):
+        return grid
+    xy = chances.density.frame.xy(place)
+    column, row = grid.cells(xy).round().astype(int).tolist()
+    on_grid = 0 <= row < grid.mass.shape[0] and 0 <= column < grid.mass.shape[1]
+    if not on_grid or chances.undetected(xy[None])[0] < 1:
+        return grid
+    mass, side = grid.mass.copy(), grid.pitch // 4
+    near = mass[max(row - side, 0) : row + side + 1, max(column - side, 0) : column + side + 1]
+    near[near > 0] += LAST_KNOWN_TILES * grid.tiles()[0].max() / near.size
+    return replace(grid, mass=mass)
 
 
 def _directions_deg(

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from planners.checker.probability import covered, swept_legs
+from planners.inspect.sweeping.waves import Day
 from planners.model.imaging import sweep_m
 from planners.model.plan import Sortie
 from planners.search.problem import Problem
@@ -27,10 +28,7 @@ def search_notes(problem: Problem, sorties: Sequence[Sortie]) -> list[str]:
         f"chance of a find is {detection * swept.total:.1%}."
     ]
     if _misses_last_known(problem, sorties):
-        notes.append(
-            "No line passes over the last known place itself: all ground in the first ring counts "
-            "alike. Put a target on it to have it seen."
-        )
+        notes.append("No line passes over the last known place itself.")
     if swept.detected > 0:
         notes.append(
             f"What was searched before had a {swept.detected:.1%} chance of a find, and that is "
@@ -63,6 +61,8 @@ def why_nothing(problem: Problem) -> str:
     left = chances.left > 0
     if not left.any():
         return "Nothing is left to search: at a detection probability of 100%, one pass is enough."
+    if scenario.batteries and not (scenario.deadline_s or Day(problem).next_wave()[0]):
+        return "Nothing more can be searched: no drone has both a full pack and a round left."
     if _is_closed(problem, chances.xy[left]).all():
         return "Nothing can be searched: all of the probability lies under closed airspace."
     away_m = np.linalg.norm(chances.xy[left] - problem.navigators[0].allocation.pad, axis=1).min()

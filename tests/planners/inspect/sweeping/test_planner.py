@@ -173,3 +173,18 @@ def test_the_lines_are_kept_when_the_drones_stand_elsewhere(plan):
     assert "only the legs" in moved.notes[0]
     assert all(point.do for sortie in moved.sorties for point in sortie.path[:-1])
     assert moved.metrics["probability"] > 0.93
+
+
+@pytest.mark.parametrize("place", [(250, 200), (-300, 120), (40, -330)])
+def test_one_battery_over_a_wide_first_ring_passes_over_the_last_known_place(place):
+    case = search({"last_known": at(*place) | {"rings_m": [500, 600, 700, 800]}})
+    (sortie,) = planners.plan(case, iterations=2000).sorties
+    route = shapely.LineString([xy(point) for point in sortie.path])
+    assert route.distance(shapely.Point(place)) < 20
+
+
+def test_a_replan_with_an_empty_crate_says_so():
+    crate = {"batteries": [{"id": "main", "count": 1}], "drones": [drone(battery="main")]}
+    plan = planners.plan(search({"last_known": at(90, 90)}, rounds=2, **crate), iterations=50)
+    with pytest.raises(PlanningError, match="no drone has both a full pack and a round left"):
+        planners.replan(plan, Situation(landed={"d1": plan.sorties[0]}), time_limit=0.1)
