@@ -51,6 +51,7 @@ class Launch:
     dropped: int = 0  # tasks that its new ways left out
     shots_before: int = 0  # how many of `shots` were taken before that
     stored_mb: float = 0.0  # of the sensors that it has read
+    served: dict[str, bool] = field(default_factory=dict)  # its part of `History.served`
     owes_replan: bool = False  # its way has left work over, or taken some from the plan
     as_launched: Sortie | None = None  # once `sortie` has a new way
     # What its own pictures confirm, in the forms of `History.imaged` and `History.confirmed`:
@@ -262,6 +263,7 @@ class History:
                 if event == "served":
                     self.served[record["target"]] = record["watched"]
                     if drone in self.launches:
+                        self.launches[drone].served[record["target"]] = record["watched"]
                         self.launches[drone].stored_mb += record.get("data_mb", 0.0)
                 else:
                     self.scanned.add(record["target"])
@@ -301,16 +303,16 @@ class History:
                 self._end(drone, record["problem"], record["at_pad"])
             case "lost":
                 self.lost[drone] = self.launches[drone]
-                self._count_pictures(self.lost[drone], at_hand=False)
+                self._count_aboard(self.lost[drone], at_hand=False)
                 self._end(drone, record["problem"], at_pad=False)
             case "found" if record["aloft"]:
                 launch = self.launches[drone] = self.lost.pop(drone)
-                self._count_pictures(launch, at_hand=True)
+                self._count_aboard(launch, at_hand=True)
                 self.missed -= launch.work_left * launch.in_plan
                 self.cut_short.pop(drone, None)
                 self.unfit.pop(drone, None)
             case "found":
-                self._count_pictures(self.lost.pop(drone), at_hand=True)
+                self._count_aboard(self.lost.pop(drone), at_hand=True)
             case "stopped":
                 self.unfit[drone] = record["problem"]
             case "grounded" if aloft := (self.launches | self.lost).get(drone):
@@ -323,8 +325,15 @@ class History:
                 self.cut_short.pop(drone, None)
                 self.unfit.pop(drone, None)
 
-    def _count_pictures(self, launch: Launch, at_hand: bool) -> None:
-        """They are on its camera's card, and so are lost and found with the drone."""
+    def _count_aboard(self, launch: Launch, at_hand: bool) -> None:
+        """Pictures and sensors' data are lost and found with the drone."""
+        if self.plan.scenario.job.kind == "collect":
+            kept = [k for k in self.flights if not any(k is lost for lost in self.lost.values())]
+            for target, watched in launch.served.items():
+                if at_hand:
+                    self.served[target] = watched
+                elif not any(target in k.served for k in kept):
+                    self.served.pop(target, None)
         if launch.shots:
             own = set(launch.pictured_rows)
             self.unconfirmed_rows = [row for row in self.unconfirmed_rows if row not in own]

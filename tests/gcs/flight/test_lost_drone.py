@@ -1,4 +1,4 @@
-"""A drone that falls silent in a search: giving it up, replanning, and what the record says."""
+"""A drone that falls silent: giving it up, replanning, and what the record says."""
 
 import json
 from functools import partial
@@ -12,7 +12,8 @@ from gcs.formats.write.record.files import render_record
 from gcs.records.record import read_record
 from gcs.records.summary import outcome
 from tests.gcs.field import field
-from tests.helpers import drone
+from tests.gcs.flight.bad_days.scripted import scripted
+from tests.helpers import drone, scenario
 from tests.searches import area, search
 
 pytestmark = pytest.mark.slow
@@ -63,3 +64,24 @@ def test_a_drone_is_given_up_only_when_silent_and_its_pictures_go_with_it(tmp_pa
         day.until(lambda: "d1" in history.launches)
         assert not set(rows) & set(history.unconfirmed_rows)
         assert not read_record(folder).missing
+
+
+def test_data_is_lost_and_found_with_the_drone_that_read_it(tmp_path):
+    sensor, job = (0, 150, {"data_mb": 5, "rate_mb_per_s": 1}), {"kind": "collect", "range_m": 40}
+    plan = planners.plan(scenario([sensor], job=job, drones=[drone("d1"), drone("d2")]), "mre")
+    (name,) = {sortie.drone for sortie in plan.sorties}
+    with scripted(tmp_path, plan) as day:
+        history = day.journal.history
+        day.launch(name)
+        day.until(lambda: history.served)
+        day.aircraft[name].set_loss(1, 1)
+        day.wait(8)
+        day.director.order(Order.GIVE_UP, name)
+        day.until(lambda: history.lost, 5)
+        assert read_record(day.folder).report.not_served == ["t1"]
+        (again,) = replanning_job(history)[0]().sorties
+        assert again.drone != name
+
+        day.aircraft[name].set_loss(0, 0)
+        day.until(lambda: not history.lost, 20)
+        assert read_record(day.folder).report.served == ["t1"]
