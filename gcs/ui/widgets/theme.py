@@ -164,6 +164,10 @@ def _style_sheet(c: Colours) -> str:
         "QToolButton:checked": f"background: {c.tint}; color: {c.accent}",
         "QToolButton:focus": f"border-color: {c.ink}",
         "QPushButton:focus:enabled": f"outline: 2px solid {c.ink}; outline-radius: 4px",
+        # Round words that have no border, the ring would run through them.
+        ", ".join(f"QPushButton[role={role}]:focus:enabled" for role in ("step", "tab", "link")): (
+            "outline: 0; text-decoration: underline"
+        ),
         "QCheckBox:focus, QRadioButton:focus": f"background: {c.tint}",
         fields: f"border: {edge}; border-radius: 5px; padding: 3px 5px; background: {c.card}",
         fields.replace(",", ":focus,") + ":focus": f"border-color: {c.accent}",
