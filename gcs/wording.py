@@ -144,7 +144,9 @@ def not_imaged(plan: Plan) -> dict[str, float]:
 
 def _imaged(plan: Plan) -> str:
     parts = [f"{share:.1%} of {area}" for area, share in not_imaged(plan).items()]
-    return f"image all but {listed(parts, 3)}," if parts else "image everything"
+    if parts:
+        return f"image all but {listed(parts, 3)},"
+    return "image everything" + " outside the no-fly zones" * bool(plan.scenario.no_fly)
 
 
 def choice_lines(plan: Plan) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from gcs.flight.relocation import in_background
 from gcs.flight.status import WAYS_DOWN, Level, Order, Phase
 from gcs.wording import counted
 from planners import InputError, Plan, PlanningError, Position, Situation, Target, replan
+from planners.model.jobs.visiting import VisitingJob
 from planners.site.site import Site
 
 _OFF_COURSE = Phase.TAKEN_OVER, Phase.LANDING
@@ -143,6 +145,8 @@ class Replanning:
         fate = "with a gap in sight" if plan.scenario.job.kind == "watch" else "cannot be served"
         left = f", {counted(len(plan.left_out), 'target')} {fate}" if plan.left_out else ""
         context.say(None, f"New plan: {counted(count, 'more sortie')}{left}.")
+        if beyond := _beyond_the_rounds(context.history):
+            context.say(None, beyond, Level.WARNING)
         self._on_adopted()
 
 
@@ -154,6 +158,26 @@ def _with_fleet_of(before: Plan, work: Callable[[], Plan], names: Collection[str
         for d in plan.scenario.drones
     ]
     return plan.replace(scenario=plan.scenario.replace(drones=drones)) if names else plan
+
+
+def _beyond_the_rounds(history: History) -> str | None:
+    """A new plan counts its rounds from 1, so it may want more batteries than were allowed."""
+    scenario, flown = history.plan.scenario, Counter(k.sortie.drone for k in history.flights)
+    if not isinstance(job := scenario.job, VisitingJob):
+        return None
+    more = [
+        f"{drone.id} {flown[drone.id] + len(queue)}"
+        for drone in scenario.drones
+        if (queue := history.queue(drone.id))
+        and flown[drone.id] + len(queue) > job.rounds
+        and not drone.battery
+    ]
+    if not more:
+        return None
+    return (
+        f"A new plan counts batteries afresh. You allowed each drone {job.rounds}, and it would "
+        f"now use more in all: {', '.join(more)}. Launch only what you have charged batteries for."
+    )
 
 
 def replanning_job(

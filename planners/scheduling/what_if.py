@@ -73,7 +73,7 @@ def with_trials(plan: Plan, search: Search, trial: Trial, setup_s: float) -> Pla
         return plan
     found.sort(key=lambda entry: len(entry.drones))
     skipped = [entry.change for entry, _ in changes[tried:]]
-    notes = [f"There was no time to try it with {', '.join(skipped)}; allow the search more."]
+    notes = [f"There was no time to try it with {', '.join(skipped)}; raise the time limit."]
     return plan.model_copy(
         update={"what_if": tuple(found), "notes": (*plan.notes, *notes * bool(skipped))}
     )

@@ -10,7 +10,7 @@ from threading import Thread
 from planners.search.problem import Search
 
 NOTICE_AFTER_S, POLL_S = 2.0, 0.1
-COMPILING = "Compiling or loading the search. The first time, this takes up to a minute."
+COMPILING = "Compiling or loading the planner. The first time, this takes a minute or two."
 
 
 def wait_for_kernels(load: Callable[[], object], search: Search) -> None:

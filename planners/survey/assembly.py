@@ -38,7 +38,7 @@ def assemble_front(
     for point in nondominated(outcome.points, pair_of):
         is_late = time.monotonic() > due_s
         if is_late and len(choices) >= LEAST_CHOICES and not may_add_stations(scenario):
-            reasons.append("There was no time to cost more stations; allow the search more.")
+            reasons.append("There was no time to cost more stations; raise the time limit.")
             outcome = unproven(outcome)
             break
         try:

@@ -8,6 +8,7 @@ from gcs.flight.context import Context, DroneState
 from gcs.flight.status import Alarm, Level
 
 CLEAR_S = 5.0  # so that a reading at its limit does not sound again and again
+_BATTERY = {"battery", "hold", "turn-back", "reserve"}
 _SPOKEN = {"hold": "battery-in-a-hold"}
 
 
@@ -27,7 +28,10 @@ class AlarmBoard:
             self.put(Alarm(alarm.kind, Level.ALERT, alarm.text) if recently else alarm)
         for kind in [kind for kind, s in self._seen_s.items() if abs(boot_s - s) >= CLEAR_S]:
             del self._seen_s[kind]
-            self.clear(kind, f"the {_SPOKEN.get(kind, kind)} alarm has cleared")
+            if kind in _BATTERY and self._seen_s.keys() & _BATTERY:
+                self._state.alarms.pop(kind, None)  # another has taken over, so all is not well
+            else:
+                self.clear(kind, f"the {_SPOKEN.get(kind, kind)} alarm has cleared")
 
     def put(self, alarm: Alarm) -> None:
         before, self._state.alarms[alarm.kind] = self._state.alarms.get(alarm.kind), alarm

@@ -18,8 +18,8 @@ def energy_alarms(outlook: Outlook, reserve: float, holding: bool) -> Iterator[A
     if outlook.share < reserve - SLACK:
         yield Alarm("reserve", Level.ALERT, f"{battery}: it is using its reserve")
     if turn_back_s == 0:
-        text = f"{battery}: it must turn back now to land with its reserve. Recall it."
-        yield Alarm("turn-back", Level.ALERT, text)
+        aim = " to land with its reserve" * (outlook.share > reserve)
+        yield Alarm("turn-back", Level.ALERT, f"{battery}: it must turn back now{aim}. Recall it.")
     elif holding and turn_back_s and (outlook.falls_short or turn_back_s < SOON_S):
         rest = f"the rest no longer fits (it would {landing}). " * outlook.falls_short
         level = Level.ALERT if turn_back_s < SOON_S else Level.WARNING

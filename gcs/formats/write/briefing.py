@@ -232,10 +232,10 @@ def _card(plan: Plan, site: Site, sortie: Sortie, flown: FlightRecord | None) ->
                 filter(
                     None,
                     [
-                        "take off" * (not index),
+                        "has climbed from its pad" * (not index),
                         doings(point),
                         _onward(point),
-                        "land" * (index == last),
+                        "descends to land" * (index == last),
                     ],
                 )
             ),

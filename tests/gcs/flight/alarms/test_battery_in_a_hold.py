@@ -1,0 +1,21 @@
+"""A drone that is left holding until its pack is nearly empty."""
+
+import pytest
+
+from gcs.flight import Order
+from tests.gcs.flight.bad_days.scripted import scripted
+from tests.helpers import drone, planned
+
+
+@pytest.mark.slow
+def test_no_alarm_is_said_to_clear_while_the_battery_only_falls(tmp_path):
+    with scripted(tmp_path, planned([(0, 100)], drones=[drone(battery_wh=24)])) as day:
+        day.launch("d1")
+        day.until(lambda: day.place("d1").y > 5)
+        day.director.order(Order.HOLD, "d1")
+        day.until(lambda: day.drone("d1").battery_share < 0.15)
+        assert "in the hold" in day.story()
+        assert "has cleared" not in day.story()
+        alarms = {alarm.kind: alarm.text for alarm in day.drone("d1").alarms}
+    assert "hold" not in alarms
+    assert alarms["turn-back"].endswith("it must turn back now. Recall it.")
