@@ -117,7 +117,8 @@ def plan_headline(plan: Plan) -> str:
     }[scenario.job_name]
     sorties = counted(len(plan.sorties), "sortie")
     return (
-        f"Planned to {work} in {sorties} over {rounds}, ending after {end} ({method_words(plan)})."
+        f"Planned to {work} in {sorties} over {rounds}, ending after {end} "
+        f"(method: {method_words(plan)})."
     )
 
 

@@ -25,6 +25,8 @@ def camera_notes(scenario: Scenario, sorties: Sequence[Sortie]) -> list[str]:
             f"No mission points or fires the camera of {', '.join(idle)} (camera: false), so "
             "Sortie cannot tell whether it takes its pictures."
         )
+    if isinstance(job, SurveyJob) and scenario.terrain and not scenario.ideal:
+        notes.append("On a slope, neighbouring pictures may overlap less than was asked for.")
     if scenario.likelihood and job.pitch_deg != DOWN_DEG:
         notes.append(
             f"The camera looks ahead, at {job.pitch_deg:g}°, but the swath is counted under the "

@@ -51,7 +51,7 @@ def why_impossible(
 def too_few(battery: Battery, sorties: int) -> str:
     full = battery.count - len(battery.used)
     return (
-        f"The stock {battery.id} is too small: {counted(sorties, 'sortie')} to fly, with "
+        f"There are too few packs of {battery.id}: {counted(sorties, 'sortie')} to fly, with "
         f"{counted(full, 'full pack')} and {counted(battery.chargers, 'charger')}."
     )
 

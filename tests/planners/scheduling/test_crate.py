@@ -112,7 +112,7 @@ def test_a_papers_method_whose_scans_are_late_points_to_best():
 
 
 def test_an_empty_crate_is_named():
-    with pytest.raises(PlanningError, match=r"stock 4S is too small.* 1 more pack of 4S"):
+    with pytest.raises(PlanningError, match=r"too few packs of 4S.* 1 more pack of 4S"):
         planners.plan(stocked(0), **QUICK)
 
 
