@@ -97,6 +97,7 @@ class Following:
         positions.note_silence()
         self._steering.step(positions.clock_s)
         self._retiming.step(self.on)
+        self._retiming.note_landings(self.on, positions.clock_s)
         if (look := self._look) and look.result.done():
             # The links get at least half of a slow computer.
             self._look, self._rested_s = None, 2 * time.monotonic() - look.began_s

@@ -35,7 +35,7 @@ class Retiming:
         adopt: Callable[[Future[Plan], list[str]], None],
     ) -> None:
         self._context, self._watchers, self._adopt = context, watchers, adopt
-        self._gap_in_s = 0.0
+        self._gap_in_s, self._flying = 0.0, set[str]()
         self._job: tuple[Future[Plan], tuple[object, ...]] | None = None
         self._tried_s, self._wait_s, self._tried_for = -math.inf, LEAST_WAIT_S, 0.0
         self.in_vain = False  # the last search found nothing better
@@ -105,6 +105,18 @@ class Retiming:
                 context.say(None, f"The reliefs are re-timed for the forecast: {times}.")
         else:
             self._tried_s = -math.inf
+
+    def note_landings(self, on: bool, now_s: float) -> None:
+        """A re-timing counts on a fresh battery, and only a sortie to come asks for one."""
+        context, history = self._context, self._context.history
+        landed, self._flying = self._flying - history.launches.keys(), set(history.launches)
+        for name in sorted(landed & history.landed.keys()) if on else ():
+            state, targets = context.states[name], history.plan.scenario.targets
+            ready_s = now_s + state.drone.turnaround_s(history.landed[name].duration_s)
+            wanted = any(leg.to_s > ready_s for target in targets for leg in target.track)
+            if wanted and not (history.queue(name) or name in history.unfit | history.cut_short):
+                text = "swap its battery: it has no sortie left, but may be needed as a relief"
+                context.say(state, text, Level.WARNING)
 
     def _can_wait(self) -> bool:
         """A new plan undoes a confirmation, so a later gap waits until after that launch."""

@@ -18,7 +18,7 @@ class Prompts:
         self._say, self._panel = document.said.emit, panel
         self._unsay = document.unsaid.emit
         self._swap_words = self._outcome_words = ""
-        self._offered = self._counting = False
+        self._offered = self._counting = self._too_late = False
         self._swapping: list[str] = []
         self._way = 0
         self._report: Report | None = None
@@ -50,6 +50,9 @@ class Prompts:
             self._say(self._swap_words, "warning")
         elif self._swapping and not swapping:
             self._unsay(self._swap_words)
+        if report and status.following:  # a watch whose time is over cannot be made up for
+            legs = (leg for target in status.plan.scenario.targets for leg in target.track)
+            self._too_late = all(leg.to_s <= (status.clock_s or 0) for leg in legs)
         # The same report comes again after a replan that failed, and must not hide why it did.
         if report and report != self._report:
             self._tell(flight_headline(report), report)
@@ -66,6 +69,6 @@ class Prompts:
         self._recorded = record.report
 
     def _tell(self, text: str, report: Report) -> None:
-        advice = "" if report.completed else " Replan plans what is undone."
+        advice = "" if report.completed or self._too_late else " Replan plans what is undone."
         self._outcome_words = text + advice
-        self._say(self._outcome_words, "warning" if advice else "info")
+        self._say(self._outcome_words, "info" if report.completed else "warning")

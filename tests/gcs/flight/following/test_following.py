@@ -33,6 +33,7 @@ def test_a_drifting_target_stays_in_sight_through_a_relief(tmp_path):
     assert watch.in_sight() >= 0.98, watch.log
     assert report.completed, watch.log
     assert not watch.day.said("out of sight"), watch.log
+    assert watch.log.count("may be needed as a relief") == 1, watch.log  # not once it is over
     assert min(row[4] for track in watch.tracks.values() for row in track) > 0.18
 
 
