@@ -31,7 +31,8 @@ class LiveStart(QDialog):
         self.feeds = QLineEdit(feeds.text(), placeholderText=FEED_EXAMPLE)
         self.minutes = QSpinBox(minimum=1, maximum=24 * 60, value=20, suffix=" min")
         self.news, self.start = label(role="warning"), button("Listen", self._listen)
-        self.along = QComboBox(toolTip="Draw a track first, if you know roughly where they will go")
+        self.along = QComboBox()
+        self.along.setToolTip("Draw a track first, if you know roughly where they will go")
         self.along.addItem("Not known", None)
         for target in document.scenario.targets:
             if target.track:

@@ -306,7 +306,8 @@ class MapView(QWidget):
     def _rebuild(self) -> None:
         plan = self._flown or self._document.plan
         scenario = plan.scenario if plan and self._recorded else self._document.scenario
-        if scenario is not self.scene.scenario or plan is not self._shown_plan:
+        same = plan is self._shown_plan and self.scene.flown == bool(self._flown)
+        if scenario is not self.scene.scenario or not same:
             if scenario is not self.scene.scenario:
                 self._follows_fit = False  # the map must hold still while it is drawn on
             self.scene, self._shown_plan = (

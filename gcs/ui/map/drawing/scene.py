@@ -123,7 +123,7 @@ class Scene:
         ]
         self.coverage = Coverage(shown)
         # In flight a watch's targets are named where they are now, and a gap is no place.
-        self.moving = flown and kind == "watch"
+        self.flown, self.moving = flown, flown and kind == "watch"
         self.unserved = {e.target for e in plan.left_out} if plan and not self.moving else set()
         # A replan lists the stations that already stand as bases.
         own_bases = {base.id for base in scenario.bases}

@@ -115,13 +115,13 @@ def test_a_target_that_falls_silent_is_not_chased(tmp_path):
 
 def test_reliefs_are_retimed_for_a_target_further_off_and_still_wait_for_a_confirmation(tmp_path):
     plan = watch_plan()
-    with pasture(tmp_path, plan, lambda _: np.array([0, -220]), auto_confirm=False) as watch:
+    with pasture(tmp_path, plan, lambda _: np.array([0, -290]), auto_confirm=False) as watch:
         day = watch.day
         watch.until(lambda: day.said("The reliefs are re-timed"))
         watch.until(lambda: any(drone.request for drone in day.director.status.drones))
         new = day.director.status.plan
     assert planners.check(new) == []
-    assert all(xy(p)[1] < -190 for sortie in new.sorties for p in sortie.path if p.do)
+    assert all(xy(p)[1] < -260 for sortie in new.sorties for p in sortie.path if p.do)
     assert not watch.tracks
 
 
