@@ -125,7 +125,7 @@ def test_the_operators_own_server_is_checked_used_and_credited(new_operator, ser
     assert "lacks {y}" in dialog.problem.text()
     dialog.credit.setText("Our own maps")
     operator.type(dialog.url, server.url + "?own")
-    operator.until(lambda: operator.colours(0, 0) == {BLUE})
+    operator.until(lambda: operator.colours(60, 60) == {BLUE})  # clear of the typed place
     assert operator.map.tiles.caption == "Our own maps"
 
 
@@ -143,7 +143,7 @@ def test_an_mbtiles_file_is_drawn_and_remembered(new_operator, server, tmp_path,
     new.until(lambda: new.map.tiles.source.file)
     again = new_operator()
     again.start("inspect")
-    again.until(lambda: again.colours(0, 0) == {BLUE})
+    again.until(lambda: again.colours(60, 60) == {BLUE})
     assert again.map.tiles.caption == "Us"
 
 
