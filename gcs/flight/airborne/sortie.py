@@ -175,6 +175,8 @@ class Airborne:
             self._monitor.look(vehicle, placed=control.verified and vehicle.progress_is_known)
             self._recall_if_it_must(vehicle)
             self._keep_pace(vehicle)
+        elif vehicle.telemetry.in_air and not vehicle.is_in(Mode.MISSION):
+            self._monitor.look(vehicle, placed=False)
         return None
 
     def _note_silence(self, vehicle: Vehicle | None) -> None:

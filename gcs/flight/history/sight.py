@@ -98,6 +98,7 @@ class _Camera:
         self._times_s = launch.clock_s + rows[:, 0]
         self._points = np.column_stack([xy, pad_m + rows[:, 3]])
         self._posts = [(p, np.append(site.frame.xy(p), pad_m + p.altitude_m)) for p in launch.posts]
+        self._errands_s = list(_errands_s(launch))
         self._drone = scenario.drone(launch.sortie.drone)
         self._spread = sight_spread(scenario, self._drone)
         self.from_s, self.to_s = launch.clock_s, float(self._times_s[-1])
@@ -115,6 +116,9 @@ class _Camera:
         for step in (before, np.minimum(after, len(self._times_s) - 1)) if len(times_s) else ():
             then = between(self._times_s[step], times_s, places)
             sees &= heard | self._sees(self._points[step] - then)
+        heard_again_s = np.append(self._times_s, np.inf)[after]
+        for from_s, to_s in self._errands_s:
+            sees &= heard | (heard_again_s < from_s) | (to_s < self._times_s[before])
         for post, point in self._posts:
             # The count does not tell when it got there, and it may have been late.
             there_s = self._times_s[before] + self._flight_s(point - self._points[before])
@@ -128,6 +132,15 @@ class _Camera:
 
     def _sees(self, above: Floats) -> Mask:
         return np.asarray(np.hypot(*above.T[:2]) <= above[:, 2] * self._spread)
+
+
+def _errands_s(launch: Launch) -> Iterator[tuple[float, float]]:
+    """When it was sent away from its targets. It may have gone and come back unheard."""
+    for way in (way for way in launch.ways if way["purpose"] != "follow"):
+        from_s, path = launch.clock_s + way["boot_s"] - launch.boot_s, way["path"]
+        watching = (p for p in path[1:] if any(a["action"] == "watch" for a in p.get("do", ())))
+        back_s = next((point["arrive_s"] for point in watching), np.inf)
+        yield from_s, from_s + back_s - path[0]["arrive_s"]
 
 
 def _judged(

@@ -48,6 +48,7 @@ class Launch:
     first_release: bool = False  # Sortie 0.1 launched it, with a mission of fewer items
     next_way: Record | None = None  # a new way that the vehicle may be on, or about to be
     way: Record | None = None  # the last one that it took
+    ways: list[Record] = field(default_factory=list)  # each that it took or may have taken
     dropped: int = 0  # tasks that its new ways left out
     shots_before: int = 0  # how many of `shots` were taken before that
     stored_mb: float = 0.0  # of the sensors that it has read
@@ -255,8 +256,11 @@ class History:
                 self.launches[drone].next_way = None
             case "way":
                 self.launches[drone].next_way = record
+                self.launches[drone].ways.append(record)
             case "way withdrawn":
-                self.launches[drone].next_way = None
+                launch = self.launches[drone]
+                launch.ways = [way for way in launch.ways if way is not launch.next_way]
+                launch.next_way = None
             case "diverted":
                 self.launches[drone].turn()
             case "served" | "scanned" as event:

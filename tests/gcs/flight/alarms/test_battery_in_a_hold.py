@@ -3,6 +3,7 @@
 import pytest
 
 from gcs.flight import Order
+from mavlink_bridge.sim.modes import CopterMode
 from tests.gcs.flight.bad_days.scripted import scripted
 from tests.helpers import drone, planned
 
@@ -19,3 +20,14 @@ def test_no_alarm_is_said_to_clear_while_the_battery_only_falls(tmp_path):
         alarms = {alarm.kind: alarm.text for alarm in day.drone("d1").alarms}
     assert "hold" not in alarms
     assert alarms["turn-back"].endswith("it must turn back now. Recall it.")
+
+
+@pytest.mark.slow
+def test_the_battery_of_one_that_stopped_just_above_its_pad_is_watched(tmp_path):
+    with scripted(tmp_path, planned([(0, 100)], drones=[drone(battery_wh=24)])) as day:
+        craft = day.aircraft["d1"]
+        day.on_look = lambda: craft.body.position.up > 0 and craft.flight.set_mode(CopterMode.BRAKE)
+        day.confirm("d1")
+        day.until(lambda: craft.body.charge < 0.14)
+        assert not day.journal.history.launches["d1"].took_off
+        assert "it is using its reserve" in day.story()

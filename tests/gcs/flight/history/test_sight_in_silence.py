@@ -60,3 +60,20 @@ def test_a_silence_at_the_launch_does_not_shift_the_track_in_time(tmp_path):
         flown_s = day.aircraft["d1"].flight.boot_s - launch.boot_s
         assert flown_s >= 2
         assert launch.clock_s + flown_s == pytest.approx(clock.now_s, abs=0.1)
+
+
+def test_one_that_was_sent_to_look_is_not_presumed_to_have_stayed(tmp_path):
+    cow = {"track": [at(0, 100) | {"from_s": 60, "to_s": 220}]}
+    job = {"kind": "watch", "fov_deg": 80, "altitudes_m": [20]}
+    plan = planners.plan(scenario([(0, 100, cow)], job=job), iterations=60)
+    with scripted(tmp_path, plan) as day:
+        day.launch("d1")
+        day.until(lambda: day.director.status.clock_s > 70)
+        day.send("d1", 80, 100, seconds=10)
+        day.kill_station()
+        day.wait(80)
+        day.start_station()
+        day.wait(10)
+        assert day.drone("d1").fix.speed_mps < 1
+        assert day.place("d1").x < 15
+        assert day.false_claims() == []
