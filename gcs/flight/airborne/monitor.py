@@ -15,8 +15,8 @@ from gcs.flight.history import Launch
 from gcs.flight.progress.energy import EnergyForecast
 from gcs.flight.progress.feedback import Feedback
 from gcs.flight.progress.follower import Follower
-from gcs.flight.status import Alarm, Level, Phase
-from mavlink_bridge import Vehicle
+from gcs.flight.status import Alarm, Level
+from mavlink_bridge import Mode, Vehicle
 from mavlink_bridge.telemetry import LINK_LOST_S
 
 LOOK_S = 1.0  # by the vehicle's clock
@@ -62,9 +62,10 @@ class Monitor:
         catching_up = context.now_s - self._heard_again_s < LINK_LOST_S
         judged = vehicle.health_is_known or not catching_up
         self._looked_s, self._looked_boot_s = context.now_s, fix.boot_s
-        outlook = state.outlook = self.energy.look(vehicle.telemetry, placed)
+        coming_down = vehicle.is_in(Mode.LAND) or vehicle.is_in(Mode.RETURN)
+        outlook = state.outlook = self.energy.look(vehicle.telemetry, placed, coming_down)
         alarms = [
-            *energy_alarms(outlook, state.drone.reserve, state.phase is Phase.HOLDING),
+            *energy_alarms(outlook, state.drone.reserve, state.phase),
             *(health_alarms(vehicle, self.energy.gauge.pack) if judged else ()),
             *self._touchdown.alarms(fix, vehicle.telemetry.landing),
             *link_alarms(context.fleet.links(state.sysid)),

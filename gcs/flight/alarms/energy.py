@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from gcs.flight.progress.energy import SLACK
-from gcs.flight.status import Alarm, Level, Outlook
+from gcs.flight.status import Alarm, Level, Outlook, Phase
 from gcs.wording import clock
 
 SOON_S = 60.0
 
 
-def energy_alarms(outlook: Outlook, reserve: float, holding: bool) -> Iterator[Alarm]:
+def energy_alarms(outlook: Outlook, reserve: float, phase: Phase) -> Iterator[Alarm]:
     battery, turn_back_s = f"battery {outlook.share:.0%}", outlook.turn_back_s
     landing = f"land with {max(outlook.landing_share or 0, 0):.0%}"
     within = f" within {clock(turn_back_s)}" if turn_back_s else ""
@@ -19,8 +19,9 @@ def energy_alarms(outlook: Outlook, reserve: float, holding: bool) -> Iterator[A
         yield Alarm("reserve", Level.ALERT, f"{battery}: it is using its reserve")
     if turn_back_s == 0:
         aim = " to land with its reserve" * (outlook.share > reserve)
-        yield Alarm("turn-back", Level.ALERT, f"{battery}: it must turn back now{aim}. Recall it.")
-    elif holding and turn_back_s and (outlook.falls_short or turn_back_s < SOON_S):
+        act = "Tell its pilot" if phase is Phase.TAKEN_OVER else "Recall it"
+        yield Alarm("turn-back", Level.ALERT, f"{battery}: it must turn back now{aim}. {act}.")
+    elif phase is Phase.HOLDING and turn_back_s and (outlook.falls_short or turn_back_s < SOON_S):
         rest = f"the rest no longer fits (it would {landing}). " * outlook.falls_short
         level = Level.ALERT if turn_back_s < SOON_S else Level.WARNING
         yield Alarm("hold", level, f"{battery} in the hold: {rest}Recall it{within}.")

@@ -48,7 +48,7 @@ class EnergyForecast:
     def share_per_wh(self) -> float:
         return self._appetite / self.gauge.size_wh
 
-    def look(self, telemetry: Telemetry, placed: bool) -> Outlook:
+    def look(self, telemetry: Telemetry, placed: bool, coming_down: bool) -> Outlook:
         """`placed` says that how far it has come along its route is known."""
         state, follower, launch = self._state, self._follower, self._launch
         on_course = placed and state.phase in (Phase.FLYING, Phase.HOLDING)
@@ -71,6 +71,8 @@ class EnergyForecast:
             holding = state.phase is Phase.HOLDING
             hover_s = self._hover_left_s(share) if holding else None
             self.outlook = Outlook(share, self._after(share, self._home_wh()), hover_s)
+        elif state.phase is Phase.TAKEN_OVER and not coming_down:
+            self.outlook = self._under_its_pilot(share)
         else:
             self.outlook = Outlook(share)
         return self.outlook
@@ -100,6 +102,13 @@ class EnergyForecast:
         elif has_work and landing < reserve - SLACK:
             turn_back_s = self._route_left_s(share)
         return Outlook(share, landing, turn_back_s, falls_short, has_work)
+
+    def _under_its_pilot(self, share: float) -> Outlook:
+        follower = self._follower
+        next_point = min(follower.next_point, len(self._launch.sortie.path) - 1)
+        home_wh = self._homeward.from_place_wh(follower.place, next_point)
+        hover_s = max((self._spare_wh(share) - home_wh) * 3600 / self._hover_w, 0)
+        return Outlook(share, self._after(share, home_wh), hover_s)
 
     def _after(self, share: float, modelled_wh: float) -> float:
         return float(share - modelled_wh * self._appetite / self.gauge.size_wh)

@@ -119,7 +119,9 @@ def test_an_empty_crate_is_named():
 @pytest.mark.slow
 def test_scans_that_need_more_packs_say_how_many():
     job = {"kind": "detect", "range_m": 5, "rounds": 5}
-    with pytest.raises(PlanningError, match=r"cannot scan every site\. The stock 4S") as error:
+    with pytest.raises(
+        PlanningError, match=r"cannot scan every site\. There are too few packs of 4S"
+    ) as error:
         planners.plan(stocked(1, job=job, drones="a"), **QUICK)
     more = int(re.search(r"(\d+) more packs? of 4S, or 1 more charger", str(error.value))[1])
     assert planners.plan(stocked(1 + more, job=job, drones="a"), iterations=20_000).sorties

@@ -31,3 +31,19 @@ def test_the_battery_of_one_that_stopped_just_above_its_pad_is_watched(tmp_path)
         day.until(lambda: craft.body.charge < 0.14)
         assert not day.journal.history.launches["d1"].took_off
         assert "it is using its reserve" in day.story()
+
+
+@pytest.mark.slow
+def test_a_pilot_is_told_in_time_to_turn_back_and_nothing_is_sent(tmp_path):
+    plan = planned([(0, 300)], drones=[drone(battery_wh=30)])
+    with scripted(tmp_path, plan, auto_recall=True) as day:
+        craft = day.aircraft["d1"]
+        day.launch("d1")
+        day.until(lambda: day.place("d1").y > 250)
+        craft.flight.set_mode(CopterMode.LOITER)
+        day.until(lambda: "Tell its pilot" in day.story())
+        day.wait(2)
+        assert craft.flight.mode == CopterMode.LOITER
+        craft.flight.set_mode(CopterMode.RTL)
+        day.until(lambda: not craft.flight.armed)
+        assert craft.body.charge == pytest.approx(0.2, abs=0.05)
