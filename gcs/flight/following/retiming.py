@@ -38,6 +38,7 @@ class Retiming:
         self._gap_in_s, self._flying = 0.0, set[str]()
         self._job: tuple[Future[Plan], tuple[object, ...]] | None = None
         self._tried_s, self._wait_s, self._tried_for = -math.inf, LEAST_WAIT_S, 0.0
+        self._absent = set[str]()
         self.in_vain = False  # the last search found nothing better
 
     @property
@@ -58,17 +59,18 @@ class Retiming:
             return
         worse = unseen_s > 2 * self._tried_for
         waited = now_s - self._tried_s > (LEAST_WAIT_S if worse else self._wait_s)
-        # One that is still climbing has yet to be aimed, and a search would take its old way.
-        climbing = any(watcher.on_its_pad for watcher in in_the_air)
-        self._gap_in_s = outlook.gaps[0].from_s - now_s
-        if self._job or climbing or not waited or not self._is_calm():
-            return
         absent = {
             name
             for name, state in context.states.items()
             if name not in history.launches and not (history.queue(name) or name in history.flown)
             if not ((vehicle := context.vehicle(state)) and vehicle.connected)
         }
+        waited |= not self._absent <= absent  # a drone has been switched on since
+        # One that is still climbing has yet to be aimed, and a search would take its old way.
+        climbing = any(watcher.on_its_pad for watcher in in_the_air)
+        self._gap_in_s = outlook.gaps[0].from_s - now_s
+        if self._job or climbing or not waited or not self._is_calm():
+            return
         situation = Situation(
             flying=[_on_the_clock(watcher) for watcher in in_the_air],
             landed=dict(history.landed),
@@ -85,7 +87,7 @@ class Retiming:
             _better, history.plan, situation, outlook, in_the_air, ready_s, reported, queued
         )
         self._job = in_background(work), self._standing()
-        self._tried_s, self._tried_for = now_s, unseen_s
+        self._tried_s, self._tried_for, self._absent = now_s, unseen_s, absent
 
     def step(self, on: bool) -> None:
         if not (self._job and self._job[0].done()):

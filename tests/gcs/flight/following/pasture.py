@@ -55,6 +55,10 @@ class Pasture:
             assert self.day.copter().flight.boot_s < self.most_s, self.log
             self.day.director.step()
             director = self.day.director
+            following = director._following
+            if following and (following._look or time.monotonic() < following._rested_s):
+                self.run(0)  # or a busy machine would follow worse
+                continue
             talking = not self.clock_s or any(
                 d.phase == "uploading" for d in director.status.drones
             )
