@@ -15,6 +15,7 @@ from tests.helpers import projection
 
 BATTERY_ALARMS = "battery", "turn-back", "reserve", "hold"
 CONFIRMATION_LASTS_S = 60
+RELIEF_CONFIRMED_AHEAD_S = 90  # a watch offers it that early, and launches it on time
 CORNER_M = 2  # by which an autopilot may leave its leg
 HEARD_S, ACT_S = 10, 10  # for the station to notice, and for the operator to act
 OURS = CopterMode.AUTO, CopterMode.BRAKE
@@ -89,7 +90,9 @@ class Judge:
         """One confirmation is good for one arming."""
         if name not in self._armed_s:
             self._armed_s[name] = now_s = self.world.now_s
-            if now_s - self.confirmed_s.pop(name, -math.inf) > CONFIRMATION_LASTS_S:
+            watch = self.scenario.job.kind == "watch"
+            lasts_s = RELIEF_CONFIRMED_AHEAD_S if watch else CONFIRMATION_LASTS_S
+            if now_s - self.confirmed_s.pop(name, -math.inf) > lasts_s:
                 self.fault("launch", f"{name} was armed with no confirmation that stood")
 
     def _check_airspace(self, name, before, here):
