@@ -20,7 +20,7 @@ from tests.test_sitl import real_field
 
 EXAMPLES = Path(__file__).parents[1] / "assets" / "examples"
 JOBS = "inspect", "survey", "collect", "detect", "watch"
-WINDS_MPS, FROM_DEG, SPEEDUP = (0, 6), 250, 15
+WINDS_MPS, FROM_DEG, SPEEDUP = (0, 6), 250, 20
 AIRCRAFT = presets()["arducopter-sitl"]["drone"] | {"battery_wh": 110}
 
 
@@ -33,17 +33,19 @@ def plan_of(job: str, wind_mps: float) -> Plan:
 
 
 def errors(plan: Plan, folder: Path) -> list[tuple[float, float]]:
-    """Of each sortie, by what share its planned time and energy exceed those flown."""
+    """By what share the time and energy of each drone's first sortie exceed those flown."""
     wind = plan.scenario.wind
     weather = f"SIM_WIND_SPD {wind.speed_mps}\nSIM_WIND_DIR {wind.from_deg}\nSIM_WIND_T_ALT 10"
-    with real_field(folder, plan, f"{weather}\nBATT_CAPACITY 60000", speedup=SPEEDUP) as day:
-        day.director.run()
+    firsts = {own[0].drone: own[0] for d in plan.scenario.sysids if (own := plan.sorties_of(d))}
+    with real_field(folder, plan, weather, speedup=SPEEDUP) as day:
+        history = day.journal.history
+        while {launch.sortie.drone for launch in history.flights if launch.landed} != firsts.keys():
+            if day.director.status.finished:
+                raise SystemExit("\n".join(map(str, day.events)))
+            day.director.step()
     flights = recorded_flights(day.journal.tlog)
-    return [
-        (sortie.duration_s / flight.duration_s - 1, sortie.energy_wh / flight.energy_wh - 1)
-        for name, sysid in plan.scenario.sysids.items()
-        for sortie, flight in zip(plan.sorties_of(name), flights[sysid], strict=True)
-    ]
+    pairs = [(sortie, flights[plan.scenario.sysids[name]][0]) for name, sortie in firsts.items()]
+    return [(s.duration_s / f.duration_s - 1, s.energy_wh / f.energy_wh - 1) for s, f in pairs]
 
 
 def figures() -> str:
@@ -57,4 +59,5 @@ def figures() -> str:
                 for column in zip(*found, strict=True)
             ]
             rows.append([f"{wind_mps} m/s", job.capitalize(), str(len(found)), *cells])
+            print(*rows[-1], file=sys.stderr)
     return table(["Wind", "Job", "Sorties", "Time", "Energy"], rows)

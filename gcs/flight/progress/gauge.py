@@ -13,6 +13,7 @@ from mavlink_bridge.telemetry import Telemetry
 from planners import Drone
 
 LEARNING_SHARE = 0.12  # the first part of a pack, in which the count cannot be far out yet
+STEEP_SHARE = 0.6  # above it, voltage tells the charge well
 SAMPLES = 5
 LEVEL_MPS = 0.5
 USUAL_CLIMB_LOAD = 1.1  # as on ArduCopter SITL; a plan allows for more
@@ -23,6 +24,7 @@ class Gauge:
         self._drone, self._launch = drone.replace(cells=launch.cells or drone.cells), launch
         self._sags_volts: list[float] = []
         self._climb_sags_volts: list[float] = []
+        self._fading = 0.0  # what it loses unseen, for each share that is counted
         self._learning = launch.sag_volts is None
         self._recent_volts: deque[float] = deque(maxlen=SAMPLES)
         self.sag_volts = launch.sag_volts  # of a cell, once it has been learnt
@@ -77,4 +79,8 @@ class Gauge:
         volts = max(self._recent_volts)
         most = pack.most_share(volts, loaded=True)
         likely = pack.share_at_rest(volts + pack.cells * pack.chemistry.sag_volts)
-        return min(counted, max(most - (counted - most), likely))
+        used = max(self._launch.battery_share - counted, 0)
+        if most < counted and likely > STEEP_SHARE and used > LEARNING_SHARE:
+            # The flat of the curve that follows would hide what has been seen here.
+            self._fading = max(self._fading, (counted - likely) / used)
+        return min(counted - self._fading * used, max(most - (counted - most), likely))

@@ -48,3 +48,13 @@ def test_a_station_that_heard_only_the_climb_tells_sag_from_fading(
         day.start_station()
         day.wait(18)
         assert day.drone("d1").battery_share == pytest.approx(body.charge, abs=0.05)
+
+
+def test_fading_that_showed_early_is_remembered_on_the_flat_of_the_curve(tmp_path):
+    with scripted(tmp_path, long_hover()) as day:
+        body = day.aircraft["d1"].body
+        day.launch("d1")
+        while body.charge > 0.45:
+            body.unseen_wh = body.used_wh
+            day.tick()
+        assert day.drone("d1").battery_share < body.charge + 0.15
