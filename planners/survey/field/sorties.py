@@ -24,6 +24,7 @@ from planners.survey.network.graph import Network, Point, Walk
 from planners.survey.rows.row import Row, ends_of, is_straight_on
 
 SHRINK, MOST_SHRINKS = 0.96, 10
+MOST_LIFTS = 60  # routing grows with their cube, so among more of them launches wait instead
 
 
 class Flights:
@@ -99,7 +100,8 @@ class Flights:
         named = [(name, pad) for (name, _), pad in pads.items()]
         columns = shapely.get_parts(fleet.problem.layout.columns(navigator.drone, named))
         columns = columns[~shapely.intersects(columns, self._ends)]
-        columns = np.append(columns, fleet.problem.layout.around(lifts))
+        if len(lifts) <= MOST_LIFTS:
+            columns = np.append(columns, fleet.problem.layout.around(lifts))
         if not len(columns):
             return navigator
         more = shapely.union_all(columns)
